@@ -1,0 +1,34 @@
+"""How well the futures of a vector's neighbours predict its own."""
+
+import numpy as np
+
+from dynsys.embedding import complete_vectors, thinned
+from dynsys.neighbours import nearest
+from dynsys.series import Floats
+
+# Enough queries to know a mean error to about 2%.
+MOST_QUERIES = 2000
+
+
+def neighbour_errors(
+    series: Floats,
+    dimension: int,
+    delay: int,
+    theiler: int,
+    neighbours: int,
+    most_queries: int = MOST_QUERIES,
+) -> Floats:
+    """Errors of forecasting one delay ahead by the mean over the nearest vectors.
+
+    The Theiler window keeps each target out of its own forecast, so the errors are out of sample.
+    """
+    extended, times = complete_vectors(series, dimension + 1, delay)
+    queries = thinned(len(times), most_queries)
+    found, _ = nearest(extended[:, :-1], times, neighbours, theiler, queries)
+    future = extended[:, -1]
+    return future[queries] - future[found].mean(axis=1)
+
+
+def root_mean_square(values: Floats) -> float:
+    """The square root of the mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))

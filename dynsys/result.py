@@ -1,0 +1,96 @@
+"""What every diagnostic returns: a frozen record that can judge, draw and export itself."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Record = TypeVar("Record")
+
+CHOSEN = "#d1495b"  # the colour of whatever was read from a curve
+DATA = "#1f5f8b"
+FAINT = "#9aa5b1"
+FIGURE_SIZE = (5.2, 3.6)
+
+# Marks a field that grows with the series, which `to_dict` leaves out.
+BULKY = {"bulky": True}
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
+def record(cls: type[Record]) -> type[Record]:
+    """Make a class a frozen, keyword-only dataclass that keeps its inherited repr."""
+    return dataclass(frozen=True, kw_only=True, repr=False, eq=False)(cls)
+
+
+@record
+class Result:
+    """An estimate, with `reliable` to say whether to trust it and `reason` to say why."""
+
+    reliable: bool = True
+    reason: str = ""
+
+    _headline: ClassVar[tuple[str, ...]] = ("value",)
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __repr__(self) -> str:
+        shown = [f"{name}={_brief(getattr(self, name))}" for name in self._headline]
+        if not self.reliable:
+            shown.append(f"unreliable: {self.reason}")
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The estimate, its curve and its settings as strict JSON, with None for NaN."""
+        return plain(self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the curve that the estimate was read from, on `ax` or on a new figure."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
+        self._draw(ax)
+        if ax.get_legend_handles_labels()[0] and ax.get_legend() is None:
+            ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+        return ax
+
+    def _draw(self, ax: Axes) -> None:
+        """A result with no curve shows its reason."""
+        ax.text(0.5, 0.5, self.reason, ha="center", va="center", wrap=True, transform=ax.transAxes)
+        ax.set_axis_off()
+
+
+def plain(value: Any) -> Any:
+    """Turn records, arrays and NumPy scalars into what `json.dumps` takes without complaint."""
+    if is_dataclass(value):
+        kept = [item.name for item in fields(value) if not item.metadata.get("bulky")]
+        return {name: plain(getattr(value, name)) for name in kept}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def time_unit(dt: float) -> str:
+    """What an axis calls one unit of time."""
+    return "sample" if dt == 1 else "time unit"
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray | tuple):
+        return f"({', '.join(_brief(item) for item in value)})"
+    return f"{value:.4g}" if isinstance(value, float) else repr(value)

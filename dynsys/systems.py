@@ -1,0 +1,182 @@
+"""Reference systems. Each returns one observed variable, with the transient removed.
+
+`noise` adds Gaussian measurement noise, as a share of the standard deviation. `random_state`
+picks the starting point and the noise.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from dynsys.compiled import inlined, kernel
+from dynsys.embedding import as_positive
+from dynsys.series import Floats, as_count
+
+__all__ = ["henon", "ikeda", "logistic", "lorenz", "mackey_glass", "rossler"]
+
+_TRANSIENT = 1000  # iterations of a map, or time units of Mackey-Glass
+_LORENZ, _ROSSLER = 0, 1
+
+
+def logistic(n: int, *, r: float = 4.0, noise: float = 0.0, random_state: int = 0) -> Floats:
+    """x' = r x (1 - x). At r = 4 the exponent is ln 2.
+
+    Examples
+    --------
+    >>> x = logistic(100)
+    >>> bool(np.allclose(x[1:], 4 * x[:-1] * (1 - x[:-1])))
+    True
+    """
+
+    def step(x: float, _: float) -> tuple[float, float]:
+        # Rounding can land on 1 exactly, from where the orbit would stay at 0 for ever.
+        return min(r * x * (1 - x), 1 - 2**-53), 0.0
+
+    return _iterate(step, (0.3, 0.0), n, noise, random_state)
+
+
+def henon(
+    n: int, *, a: float = 1.4, b: float = 0.3, noise: float = 0.0, random_state: int = 0
+) -> Floats:
+    """x' = 1 - a x² + y, y' = b x. The exponents are 0.419 and -1.623."""
+    return _iterate(lambda x, y: (1 - a * x * x + y, b * x), (0.1, 0.1), n, noise, random_state)
+
+
+def ikeda(n: int, *, u: float = 0.9, noise: float = 0.0, random_state: int = 0) -> Floats:
+    """The real part of z' = 1 + u z exp(0.4i - 6i / (1 + |z|²)). The largest exponent is 0.507."""
+
+    def step(x: float, y: float) -> tuple[float, float]:
+        angle = 0.4 - 6 / (1 + x * x + y * y)
+        cos, sin = math.cos(angle), math.sin(angle)
+        return 1 + u * (x * cos - y * sin), u * (x * sin + y * cos)
+
+    return _iterate(step, (0.1, 0.1), n, noise, random_state)
+
+
+def lorenz(
+    n: int,
+    *,
+    dt: float = 0.02,
+    sigma: float = 10.0,
+    rho: float = 28.0,
+    beta: float = 8 / 3,
+    noise: float = 0.0,
+    random_state: int = 0,
+) -> Floats:
+    """x of x' = sigma (y - x), y' = x (rho - z) - y, z' = x y - beta z.
+
+    The exponents are 0.906, 0 and -14.57 per time unit.
+    """
+    return _flow(_LORENZ, (sigma, rho, beta), 0.005, n, dt, noise, random_state)
+
+
+def rossler(
+    n: int,
+    *,
+    dt: float = 0.2,
+    a: float = 0.2,
+    b: float = 0.2,
+    c: float = 5.7,
+    noise: float = 0.0,
+    random_state: int = 0,
+) -> Floats:
+    """x of x' = -y - z, y' = x + a y, z' = b + z (x - c).
+
+    The exponents are 0.071, 0 and -5.39 per time unit.
+    """
+    return _flow(_ROSSLER, (a, b, c), 0.02, n, dt, noise, random_state)
+
+
+def mackey_glass(
+    n: int, *, dt: float = 1.0, tau: float = 17.0, noise: float = 0.0, random_state: int = 0
+) -> Floats:
+    """x' = 0.2 x(t - tau) / (1 + x(t - tau)^10) - 0.1 x. It is chaotic from tau = 16.8."""
+    n, dt, tau = as_count(n, "n"), as_positive(dt, "dt"), as_positive(tau, "tau")
+    rng = np.random.default_rng(random_state)
+    substeps = math.ceil(dt / min(0.1, tau / 2))
+    skipped = math.ceil(_TRANSIENT / dt)
+    orbit = _delay_equation(rng.uniform(0.5, 1.3), tau, dt / substeps, substeps, skipped + n)
+    return _observe(orbit[skipped:], noise, rng)
+
+
+def _iterate(
+    step: Callable[[float, float], tuple[float, float]],
+    start: tuple[float, float],
+    n: int,
+    noise: float,
+    random_state: int,
+) -> Floats:
+    rng = np.random.default_rng(random_state)
+    x, y = start[0] + 0.05 * rng.random(), start[1]
+    orbit = np.empty(_TRANSIENT + as_count(n, "n"))
+    for t in range(len(orbit)):
+        x, y = step(x, y)
+        orbit[t] = x
+    return _observe(orbit[_TRANSIENT:], noise, rng)
+
+
+def _flow(
+    system: int,
+    parameters: tuple[float, float, float],
+    longest_step: float,
+    n: int,
+    dt: float,
+    noise: float,
+    random_state: int,
+) -> Floats:
+    n, dt = as_count(n, "n"), as_positive(dt, "dt")
+    rng = np.random.default_rng(random_state)
+    state, constants = 1 + rng.random(3), np.array(parameters, dtype=np.float64)
+    _runge_kutta(system, constants, state, longest_step, 20_000, 1)  # settle on the attractor
+    substeps = math.ceil(dt / longest_step)
+    return _observe(_runge_kutta(system, constants, state, dt / substeps, substeps, n), noise, rng)
+
+
+def _observe(orbit: Floats, noise: float, rng: np.random.Generator) -> Floats:
+    if not np.isfinite(orbit).all():
+        raise ValueError("The orbit escapes to infinity. Choose parameters nearer the defaults.")
+    if noise == 0:
+        return orbit
+    return orbit + as_positive(noise, "noise") * orbit.std() * rng.standard_normal(len(orbit))
+
+
+@inlined
+def _velocity(system: int, p: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
+    if system == _LORENZ:
+        return p[0] * (y - x), x * (p[1] - z) - y, x * y - p[2] * z
+    return -y - z, x + p[0] * y, p[1] + z * (x - p[2])
+
+
+@kernel
+def _runge_kutta(system: int, p: Floats, state: Floats, h: float, substeps: int, n: int) -> Floats:
+    """Advance `state` in place, and return its first variable after every `substeps` steps."""
+    orbit = np.empty(n)
+    x, y, z = state[0], state[1], state[2]
+    for t in range(n):
+        for _ in range(substeps):
+            u = v = w = dx = dy = dz = 0.0
+            for reach, weight in ((0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
+                ahead = reach * h
+                u, v, w = _velocity(system, p, x + ahead * u, y + ahead * v, z + ahead * w)
+                dx, dy, dz = dx + weight * u, dy + weight * v, dz + weight * w
+            x, y, z = x + h * dx / 6, y + h * dy / 6, z + h * dz / 6
+        orbit[t] = x
+    state[0], state[1], state[2] = x, y, z
+    return orbit
+
+
+@kernel
+def _delay_equation(x: float, tau: float, h: float, substeps: int, n: int) -> Floats:
+    """The trapezoid rule, with the past in a ring and interpolated at t - tau."""
+    back = int(tau / h)
+    share, size = tau / h - back, back + 2
+    past, orbit = np.full(size, x), np.empty(n)
+    drive = 0.2 * x / (1 + x**10)
+    for step in range(1, n * substeps + 1):
+        old = (1 - share) * past[(step - back) % size] + share * past[(step - back - 1) % size]
+        previous, drive = drive, 0.2 * old / (1 + old**10)
+        x = (x * (1 - 0.05 * h) + 0.5 * h * (previous + drive)) / (1 + 0.05 * h)
+        past[step % size] = x
+        orbit[(step - 1) // substeps] = x
+    return orbit
