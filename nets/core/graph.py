@@ -1,0 +1,153 @@
+"""A network as a graph of delayed connections.
+
+At each time step, every unit in turn computes
+
+    u(t) = f( sum over its edges of  weight * source(t - delay) ),
+
+where f is tanh or the identity. Delay lines, gamma and Laguerre filters, context units and dense
+layers are all edges of this one kind, so one pair of kernels runs and differentiates them all.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
+from dynsys.series import Floats, Integers
+
+ONE = 0  # the unit that biases hang from
+VALUE = 1  # the latest value of the series, observed or fed back; the drivers follow it
+FIXED = -1  # in place of a parameter, on an edge that is not learned
+
+# A memory is stable for 0 < mu < 2. The margin keeps rounding from reaching either end.
+MU_MARGIN = 1e-3
+
+
+class Group(IntEnum):
+    """Parameters that share a weight decay."""
+
+    LINEAR = 0  # the skip connection
+    HIDDEN = 1
+    OUTPUT = 2
+    MEMORY = 3
+    LEVEL = 4  # the outputs' biases
+
+
+class Tap(NamedTuple):
+    unit: int
+    delay: int = 0
+
+
+class Gain(NamedTuple):
+    """A filter's weight: constant + linear * mu + root * sqrt(mu * (2 - mu))."""
+
+    constant: float = 0.0
+    linear: float = 0.0
+    root: float = 0.0
+
+
+class Edges(NamedTuple):
+    """The graph as the kernels read it. Unit u owns the edges `first[u]` to `first[u + 1]`."""
+
+    first: Integers
+    source: Integers
+    delay: Integers
+    parameter: Integers
+    squashed: NDArray[np.bool_]
+    inputs: int  # the units below this one are set from the data
+    output: int  # the first output unit
+    outputs: int
+
+
+@dataclass(frozen=True)
+class Graph:
+    edges: Edges
+    gains: Floats  # one row an edge
+    groups: Integers  # one a parameter
+
+    @property
+    def reach(self) -> int:
+        """The longest delay on an input."""
+        return int(self.edges.delay[self.edges.source < self.edges.inputs].max())
+
+    @property
+    def has_loops(self) -> bool:
+        units = np.arange(len(self.edges.squashed))
+        return bool((self.edges.source >= np.repeat(units, np.diff(self.edges.first))).any())
+
+    def weights(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Each edge's weight, and its derivative by the edge's parameter."""
+        parameter = self.edges.parameter
+        constant, linear, root = self.gains.T
+        weight, slope = constant + linear * theta[parameter], linear.copy()
+        filters = (self.groups[parameter] == Group.MEMORY) & (parameter != FIXED)
+        if filters.any():
+            share = expit(theta[parameter[filters]])
+            mu = MU_MARGIN + 2 * (1 - MU_MARGIN) * share
+            norm = np.sqrt(mu * (2 - mu))
+            weight[filters] = constant[filters] + linear[filters] * mu + root[filters] * norm
+            by_mu = linear[filters] + root[filters] * (1 - mu) / norm
+            slope[filters] = by_mu * 2 * (1 - MU_MARGIN) * share * (1 - share)
+        return weight, slope
+
+    def memory_parameters(self, theta: Floats) -> Floats:
+        return MU_MARGIN + 2 * (1 - MU_MARGIN) * expit(theta[self.groups == Group.MEMORY])
+
+
+class Wiring:
+    """Builds a graph and draws its first weights. Units run in the order they are added."""
+
+    def __init__(self, drivers: int, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._inputs = VALUE + 1 + drivers
+        self._incoming: list[list[tuple[Tap, int, Gain]]] = [[] for _ in range(self._inputs)]
+        self._squashed = [False] * self._inputs
+        self._theta: list[float] = []
+        self._groups: list[Group] = []
+
+    def units(self, count: int, squashed: bool = False) -> list[int]:
+        first = len(self._incoming)
+        self._incoming += [[] for _ in range(count)]
+        self._squashed += [squashed] * count
+        return list(range(first, first + count))
+
+    def connect(
+        self, units: Sequence[int], taps: Sequence[Tap], group: Group, spread: float
+    ) -> None:
+        """Join every tap to every unit, with weights whose sum has about this `spread`."""
+        for unit in units:
+            drawn = self._rng.normal(0.0, spread / np.sqrt(len(taps) or 1), len(taps))
+            for tap, weight in zip(taps, drawn, strict=True):
+                self.link(unit, tap, Gain(linear=1.0), self._parameter(weight, group))
+
+    def link(self, unit: int, tap: Tap, gain: Gain, parameter: int = FIXED) -> None:
+        self._incoming[unit].append((tap, parameter, gain))
+
+    def memory_parameter(self, mu: float) -> int:
+        return self._parameter(logit((mu - MU_MARGIN) / (2 - 2 * MU_MARGIN)), Group.MEMORY)
+
+    def finish(self, outputs: Sequence[int]) -> tuple[Graph, Floats]:
+        taps, parameters, gains = zip(*(e for unit in self._incoming for e in unit), strict=True)
+        source, delay = np.array(taps, dtype=np.int64).T.copy()
+        first = np.cumsum([0, *map(len, self._incoming)], dtype=np.int64)
+        edges = Edges(
+            first,
+            source,
+            delay,
+            np.array(parameters, dtype=np.int64),
+            np.array(self._squashed),
+            self._inputs,
+            outputs[0],
+            len(outputs),
+        )
+        graph = Graph(edges, np.array(gains), np.array(self._groups, dtype=np.int64))
+        return graph, np.array(self._theta)
+
+    def _parameter(self, value: float, group: Group) -> int:
+        self._theta.append(value)
+        self._groups.append(group)
+        return len(self._theta) - 1

@@ -1,0 +1,237 @@
+"""Run a graph, and differentiate it, on many forecast origins at once.
+
+Each origin has a window of `span` time steps, the last of which makes the first forecast; later
+steps run in closed loop. The origins lie across the vector lanes. The tape holds each unit's value
+at each step, and derivatives come from walking it backwards, so they are exact through time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsys.compiled import inlined, kernel
+from dynsys.series import Floats, Integers
+from nets.core.graph import FIXED, ONE, VALUE, Edges
+
+LANES = 64
+Flags = NDArray[np.bool_]
+
+
+class Windows(NamedTuple):
+    """The data around each origin. The last four arrays go lane for lane with `origins`."""
+
+    channels: Floats  # one row for the series, then one for each driver
+    span: int
+    origins: Integers
+    begin: Integers  # the step at which units wake up; one for each block of lanes
+    centre: Floats  # the series enters as (value - centre) / scale
+    scale: Floats
+    low: Floats  # bounds on fed-back values, after that scaling
+    high: Floats
+
+
+@kernel
+def needed_nodes(edges: Edges, span: int, horizon: int, begin: int) -> Flags:
+    """Mark each unit at each step on which a forecast depends; the others are never computed."""
+    needed = np.zeros((span + horizon - 1, len(edges.squashed)), np.bool_)
+    for k in range(horizon):
+        needed[span - 1 + k - k % edges.outputs, edges.output + k % edges.outputs] = True
+    for t in range(len(needed) - 1, begin - 1, -1):
+        for unit in range(needed.shape[1] - 1, edges.inputs - 1, -1):
+            if needed[t, unit]:
+                for e in range(edges.first[unit], edges.first[unit + 1]):
+                    if _is_awake(edges, e, t, begin):
+                        needed[t - edges.delay[e], edges.source[e]] = True
+    return needed
+
+
+@kernel
+def forward(
+    edges: Edges, weight: Floats, needed: Flags, windows: Windows, tape: Floats, out: Floats
+) -> None:
+    """Write the forecasts into `out`, one row a step. `tape` may be a ring of a few steps."""
+    for lane in range(0, len(windows.origins), LANES):
+        _run_block(edges, weight, needed, windows, lane, tape, out)
+
+
+@kernel
+def backward(
+    edges: Edges,
+    weight: Floats,
+    slope: Floats,
+    needed: Flags,
+    windows: Windows,
+    seeds: Floats,
+    out: Floats,
+    by_parameter: Floats,
+    by_value: Floats,
+) -> None:
+    """Add to `by_parameter[p, s, i]` the derivative of sum_k seeds[s, k, i] * out[k, i].
+
+    `by_value`, unless empty, gets the same by the observed value at each step of the window.
+    """
+    steps, units = needed.shape
+    tape = np.empty((steps * units, LANES))
+    adjoint = np.empty((steps * units, LANES))
+    live = np.zeros(steps * units, np.bool_)  # whether a row of `adjoint` holds anything
+    pull = np.empty(LANES)
+    for lane in range(0, len(windows.origins), LANES):
+        _run_block(edges, weight, needed, windows, lane, tape, out)
+        n = min(LANES, len(windows.origins) - lane)
+        at = np.uint64(lane)  # unsigned, so that indexing needs no check for negatives
+        begin = windows.begin[lane // LANES]
+        for s in range(len(seeds)):
+            last = 0
+            for k in range(len(out)):
+                seeded = False
+                for b in range(n):
+                    pull[b] = seeds[s, k, at + np.uint64(b)]
+                    seeded |= pull[b] != 0.0
+                if seeded:
+                    _add(adjoint, live, _forecast_node(edges, windows.span, k, units), 1.0, pull, n)
+                    last = windows.span - 1 + k
+            for node in range((last + 1) * units - 1, -1, -1):
+                if not live[node]:
+                    continue
+                live[node] = False
+                t, unit = divmod(node, units)
+                if unit == VALUE and t < windows.span:
+                    for b in range(n):
+                        by_value[t, s, lane + b] = adjoint[node, b]
+                elif unit == VALUE:
+                    k = t - windows.span
+                    for b in range(n):
+                        was_bounded = tape[node, b] != out[k, at + np.uint64(b)]
+                        pull[b] = 0.0 if was_bounded else adjoint[node, b]
+                    _add(adjoint, live, _forecast_node(edges, windows.span, k, units), 1.0, pull, n)
+                else:
+                    bend = 1.0 if edges.squashed[unit] else 0.0
+                    for b in range(n):
+                        pull[b] = adjoint[node, b] * (1.0 - bend * tape[node, b] * tape[node, b])
+                    for e in range(edges.first[unit], edges.first[unit + 1]):
+                        if not _is_awake(edges, e, t, begin):
+                            continue
+                        source, then, p = edges.source[e], t - edges.delay[e], edges.parameter[e]
+                        row, factor = then * units + source, slope[e]
+                        if p != FIXED:
+                            for b in range(n):
+                                by_parameter[p, s, at + np.uint64(b)] += (
+                                    factor * pull[b] * tape[row, b]
+                                )
+                        wanted = source == VALUE and (then >= windows.span or len(by_value) > 0)
+                        if wanted or source >= edges.inputs:
+                            _add(adjoint, live, row, weight[e], pull, n)
+
+
+@kernel
+def _run_block(
+    edges: Edges,
+    weight: Floats,
+    needed: Flags,
+    windows: Windows,
+    lane: int,
+    tape: Floats,
+    out: Floats,
+) -> None:
+    units = needed.shape[1]
+    n = min(LANES, len(windows.origins) - lane)
+    at = np.uint64(lane)
+    begin = windows.begin[lane // LANES]
+    total = np.empty(LANES)
+    rows = np.empty(len(weight) + 3, np.int64)
+    gains = np.empty(len(weight) + 3)
+    for t in range(len(needed)):
+        now = t * units % len(tape)
+        for unit in range(units if t >= begin else edges.inputs):
+            if not needed[t, unit]:
+                continue
+            node = now + unit
+            if unit < edges.inputs:
+                _load_input(windows, unit, t, at, n, out, tape, node)
+                continue
+            count = 0
+            for e in range(edges.first[unit], edges.first[unit + 1]):
+                if _is_awake(edges, e, t, begin):
+                    row = now - edges.delay[e] * units + edges.source[e]
+                    rows[count], gains[count] = row + len(tape) * (row < 0), weight[e]
+                    count += 1
+            while count % 4:  # four edges a pass spare three loads and stores of the total
+                rows[count], gains[count] = rows[0], 0.0
+                count += 1
+            for b in range(n):
+                total[b] = 0.0
+            for e in range(0, count, 4):
+                r0, r1, r2, r3 = rows[e], rows[e + 1], rows[e + 2], rows[e + 3]
+                g0, g1, g2, g3 = gains[e], gains[e + 1], gains[e + 2], gains[e + 3]
+                for b in range(n):
+                    total[b] += (
+                        g0 * tape[r0, b] + g1 * tape[r1, b] + g2 * tape[r2, b] + g3 * tape[r3, b]
+                    )
+            if edges.squashed[unit]:
+                for b in range(n):
+                    tape[node, b] = tanh(total[b])
+            else:
+                for b in range(n):
+                    tape[node, b] = total[b]
+            k = t - (windows.span - 1)
+            if k >= 0 and 0 <= unit - edges.output < edges.outputs:
+                for b in range(n):
+                    out[k + unit - edges.output, at + np.uint64(b)] = total[b]
+
+
+@inlined
+def _load_input(
+    windows: Windows, unit: int, t: int, at: np.uint64, n: int, out: Floats, tape: Floats, node: int
+) -> None:
+    channels, span, origins, _, centre, scale, low, high = windows
+    if unit == ONE:
+        for b in range(n):
+            tape[node, b] = 1.0
+    elif unit > VALUE:
+        for b in range(n):
+            tape[node, b] = channels[unit - VALUE, origins[at + np.uint64(b)] - span + t + 1]
+    elif t < span:
+        for b in range(n):
+            i = at + np.uint64(b)
+            tape[node, b] = (channels[0, np.uint64(origins[i] - span + t)] - centre[i]) / scale[i]
+    else:
+        for b in range(n):
+            i = at + np.uint64(b)
+            tape[node, b] = min(max(out[t - span, i], low[i]), high[i])
+
+
+@inlined
+def _is_awake(edges: Edges, e: int, t: int, begin: int) -> bool:
+    return t - edges.delay[e] >= (0 if edges.source[e] < edges.inputs else begin)
+
+
+@inlined
+def _forecast_node(edges: Edges, span: int, k: int, units: int) -> int:
+    return (span - 1 + k - k % edges.outputs) * units + edges.output + k % edges.outputs
+
+
+@inlined
+def _add(adjoint: Floats, live: Flags, row: int, factor: float, pull: Floats, n: int) -> None:
+    if live[row]:
+        for b in range(n):
+            adjoint[row, b] += factor * pull[b]
+    else:
+        for b in range(n):
+            adjoint[row, b] = factor * pull[b]
+        live[row] = True
+
+
+@inlined
+def tanh(x: float) -> float:
+    """tanh to rounding error with no branch, since the library's does not vectorise.
+
+    Lambert's continued fraction gives tanh(x / 8) = p / q, and the angle is doubled three times.
+    """
+    z = min(max(x, -20.0), 20.0) * 0.125
+    s = z * z
+    p = z * (135135.0 + s * (17325.0 + s * (378.0 + s)))
+    q = 135135.0 + s * (62370.0 + s * (3150.0 + s * 28.0))
+    p, q = 2.0 * p * q, p * p + q * q
+    p, q = 2.0 * p * q, p * p + q * q
+    return 2.0 * p * q / (p * p + q * q)

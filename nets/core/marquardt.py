@@ -1,0 +1,138 @@
+"""Levenberg-Marquardt with geodesic acceleration and Bayesian regularisation.
+
+It minimises |r|^2 + sum_p decay_p * theta_p^2. Each step solves
+
+    (J^T J + decay + damping) v = -(J^T r + decay * theta)
+
+and is then bent along the curvature of r in the direction v (Transtrum and Sethna), which follows
+the narrow valleys of a network's error in far fewer steps. The decay of each group of weights is
+re-estimated on the way by MacKay's evidence rule.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg.lapack import dpotrs
+
+from dynsys.compiled import kernel
+from dynsys.series import Floats
+from nets.core.graph import Group
+from nets.core.patterns import Patterns
+
+FIRST_DAMPING = 1e-2  # per residual, on standardised data
+MAX_TRIES = 12  # the damping has then grown by 2^78: no step will help
+PROBE = 0.1  # the share of the step at which the curvature of r is sampled
+MAX_BEND = 0.75  # a longer correction, relative to the step, is not a small one
+TOLERANCE = 1e-6  # a smaller relative gain ends the training
+
+# The evidence would switch off hidden units that have not yet found their use, so it waits.
+EVIDENCE_AFTER = 6
+EVIDENCE_EVERY = 3
+DECAY_RANGE = (1e-12, 1e4)
+MAX_DECAY_CHANGE = 10.0
+
+
+def levenberg_marquardt(
+    patterns: Patterns, theta: Floats, decay: Floats, learn_decay: bool
+) -> Iterator[Floats]:
+    """Yield the weights after each step, until they converge. `decay` is updated in place."""
+    damping = FIRST_DAMPING * min(patterns.targets.size, patterns.squared_error(theta))
+    for iteration in range(1, 2**31):
+        curvature, gradient, residuals = patterns.normal_equations(theta)
+        error = float(np.vdot(residuals, residuals))
+        if learn_decay and iteration >= EVIDENCE_AFTER and iteration % EVIDENCE_EVERY == 0:
+            _reestimate_decay(patterns, theta, decay, curvature, error)
+        cost = error + decay @ theta**2
+        gradient += decay * theta
+        for attempt in range(1, MAX_TRIES + 1):
+            if (factor := _cholesky(curvature, decay + damping)) is not None:
+                velocity = -_solve(factor, gradient)
+                trial = (
+                    theta
+                    + velocity
+                    + _bend(
+                        patterns,
+                        theta,
+                        residuals,
+                        velocity,
+                        factor,
+                        curvature,
+                        gradient - decay * theta,
+                    )
+                )
+                gain = cost - patterns.squared_error(trial) - decay @ trial**2
+                if gain > 0:
+                    break
+            damping = max(damping, 1e-14) * 2**attempt
+        else:
+            return
+        promised = velocity @ (damping * velocity - gradient)
+        damping *= max(1 - (2 * min(gain / promised, 1.0) - 1) ** 3, 1 / 5)  # Nielsen's rule
+        theta = trial
+        yield theta
+        if gain < TOLERANCE * cost and not (learn_decay and iteration < 3 * EVIDENCE_AFTER):
+            return
+
+
+def _bend(
+    patterns: Patterns,
+    theta: Floats,
+    residuals: Floats,
+    velocity: Floats,
+    factor: Floats,
+    curvature: Floats,
+    gradient: Floats,
+) -> Floats:
+    """Half the geodesic acceleration, from a finite difference of r along the step."""
+    probed = patterns.pull_back(theta, patterns.residuals(theta + PROBE * velocity))
+    second = ((probed - gradient) / PROBE - curvature @ velocity) / PROBE
+    bend = -_solve(factor, second)
+    return bend if bend @ bend < MAX_BEND**2 * (velocity @ velocity) else np.zeros_like(bend)
+
+
+def _reestimate_decay(
+    patterns: Patterns, theta: Floats, decay: Floats, curvature: Floats, error: float
+) -> None:
+    """Set each group's decay to noise variance * well-determined parameters / |weights|^2."""
+    if (factor := _cholesky(curvature, decay + 1e-13 * curvature.diagonal().max())) is None:
+        return
+    determined = np.clip(1 - decay * _inverse_diagonal(factor), 0.0, 1.0)
+    # Overlapping forecasts repeat each other, so a value of the series counts once.
+    observations = patterns.distinct_targets
+    variance = error / max(observations - determined.sum(), 1.0)
+    groups = patterns.unrolled.graph.groups
+    for group in (Group.LINEAR, Group.HIDDEN, Group.OUTPUT):
+        if (members := groups == group).any():
+            old, size = decay[members][0], theta[members] @ theta[members]
+            new = variance * determined[members].sum() / max(size, 1e-300)
+            new = np.clip(new, old / MAX_DECAY_CHANGE, old * MAX_DECAY_CHANGE)
+            decay[members] = np.clip(new, *DECAY_RANGE)
+
+
+def _cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:
+    matrix = curvature.copy()
+    matrix.flat[:: len(matrix) + 1] += diagonal
+    try:
+        return np.linalg.cholesky(matrix)  # unlike SciPy's, it releases the GIL
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _solve(factor: Floats, right: Floats) -> Floats:
+    return dpotrs(factor.T, right)[0]
+
+
+@kernel
+def _inverse_diagonal(factor: Floats) -> Floats:
+    """The diagonal of (L L^T)^-1: the squared lengths of the columns of L^-1."""
+    size = len(factor)
+    column = np.empty(size)
+    diagonal = np.zeros(size)
+    for j in range(size):
+        for i in range(j, size):
+            total = 1.0 if i == j else 0.0
+            for k in range(np.uint64(j), np.uint64(i)):
+                total -= factor[i, k] * column[k]
+            column[i] = total / factor[i, i]
+            diagonal[j] += column[i] * column[i]
+    return diagonal

@@ -1,0 +1,117 @@
+"""A graph laid over a series: its forecasts, its errors and their derivatives."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsys.series import Floats, Integers
+from nets.core import kernels
+from nets.core.graph import Graph
+from nets.core.kernels import LANES, Windows
+
+# Rows of the Jacobian that are built at a time: about what the processor's cache holds.
+JACOBIAN_ROWS = 1200
+
+
+@dataclass(frozen=True)
+class Unrolled:
+    """The graph run for `horizon` steps from each origin of `windows`."""
+
+    graph: Graph
+    windows: Windows
+    horizon: int
+
+    def __len__(self) -> int:
+        return len(self.windows.origins)
+
+    @cached_property
+    def needed(self) -> NDArray[np.bool_]:
+        edges, span = self.graph.edges, self.windows.span
+        return kernels.needed_nodes(edges, span, self.horizon, self.graph.reach)
+
+    def forecasts(self, theta: Floats) -> Floats:
+        """One row a step and one column an origin, in the windows' scaling."""
+        edges = self.graph.edges
+        tape = np.empty(((edges.delay.max() + 1) * len(edges.squashed), LANES))
+        out = np.empty((self.horizon, len(self)))
+        kernels.forward(edges, self.graph.weights(theta)[0], self.needed, self.windows, tape, out)
+        return out
+
+    def derivatives(
+        self, theta: Floats, seeds: Floats, lanes: slice = slice(None), by_value: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """The forecasts, and the derivatives of their seeded sums by parameter and by value.
+
+        `lanes` must start at a multiple of `LANES`. See `kernels.backward` for the layout.
+        """
+        channels, span, origins, begin, *frame = self.windows
+        first_block = (lanes.start or 0) // LANES
+        windows = Windows(
+            channels, span, origins[lanes], begin[first_block:], *(part[lanes] for part in frame)
+        )
+        shape = (len(seeds), len(windows.origins))
+        results = (
+            np.empty((self.horizon, shape[1])),
+            np.zeros((len(theta), *shape)),
+            np.zeros((span if by_value else 0, *shape)),
+        )
+        seeds = np.array(np.broadcast_to(seeds, (shape[0], self.horizon, shape[1])), order="C")
+        weight, slope = self.graph.weights(theta)
+        kernels.backward(self.graph.edges, weight, slope, self.needed, windows, seeds, *results)
+        return results
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """Forecasts with their targets: the residuals are `emphasis * (forecast - target)`."""
+
+    unrolled: Unrolled
+    targets: Floats
+    emphasis: Floats  # a column, with one row a step
+
+    @cached_property
+    def distinct_targets(self) -> int:
+        gaps = np.diff(self.unrolled.windows.origins)
+        return int(np.minimum(gaps, len(self.targets)).sum()) + len(self.targets)
+
+    def residuals(self, theta: Floats) -> Floats:
+        return self.emphasis * (self.unrolled.forecasts(theta) - self.targets)
+
+    def squared_error(self, theta: Floats) -> float:
+        residuals = self.residuals(theta).ravel()
+        return float(residuals @ residuals)
+
+    def pull_back(self, theta: Floats, residuals: Floats) -> Floats:
+        """J^T residuals, where J is the Jacobian of the residuals."""
+        seeds = (self.emphasis * residuals)[None]
+        return sum(
+            self.unrolled.derivatives(theta, seeds[..., lanes], lanes)[1].sum(axis=(1, 2))
+            for lanes in self._chunks(1)
+        ) + np.zeros(len(theta))
+
+    def normal_equations(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """J^T J, J^T r and the residuals r."""
+        curvature, gradient = np.zeros((len(theta), len(theta))), np.zeros(len(theta))
+        residuals = np.empty_like(self.targets)
+        seeds = np.diag(self.emphasis[:, 0])[:, :, None]
+        for lanes in self._chunks(len(seeds)):
+            forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
+            residuals[:, lanes] = self.emphasis * (forecasts - self.targets[:, lanes])
+            jacobian = by_parameter.reshape(len(theta), -1)
+            curvature += jacobian @ jacobian.T
+            gradient += jacobian @ residuals[:, lanes].ravel()
+        return curvature, gradient, residuals
+
+    def take(self, lanes: Integers) -> Self:
+        channels, span, origins, begin, *frame = self.unrolled.windows
+        begin = begin[lanes[::LANES] // LANES]
+        windows = Windows(channels, span, origins[lanes], begin, *(part[lanes] for part in frame))
+        unrolled = replace(self.unrolled, windows=windows)
+        return replace(self, unrolled=unrolled, targets=self.targets[:, lanes])
+
+    def _chunks(self, rows_per_lane: int) -> list[slice]:
+        size = LANES * max(JACOBIAN_ROWS // (rows_per_lane * LANES), 1)
+        return [slice(start, start + size) for start in range(0, len(self.unrolled), size)]

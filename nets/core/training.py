@@ -1,0 +1,117 @@
+"""The one training schedule: one step first, then longer rollouts, with early stopping."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from dynsys.series import Floats
+from nets.core.descent import adam, momentum_descent
+from nets.core.marquardt import levenberg_marquardt
+from nets.core.patterns import Patterns
+
+TRAINERS = ("auto", "lm", "adam", "momentum")
+MAX_LM_WEIGHTS = 1500  # a step costs weights^2 a pattern; past this Adam gets further in the time
+DEFAULT_ITERATIONS = {"lm": 100, "adam": 500, "momentum": 500}
+DEFAULT_RATES = {"adam": 0.01, "momentum": 0.05}
+PATIENCE = 0.2  # training stops after this share of `max_iter` with no gain on the later block
+MIN_PATIENCE = 10
+MIN_VALIDATION = 20  # fewer patterns cannot tell when to stop
+MIN_ORIGINS = 200
+ROLLOUT_GROWTH = 4  # a long rollout from poor weights has a rugged error, so it grows in stages
+
+
+@dataclass
+class Trainer:
+    """Trains `theta`. `decay` holds each weight's regularisation, and may be learned too."""
+
+    method: str
+    max_iter: int
+    learning_rate: float | None
+    momentum: float
+    decay: Floats
+    learn_decay: bool
+    rng: np.random.Generator
+    iterations: int = 0
+
+    def train(
+        self,
+        patterns_for: Callable[[int], Patterns],
+        theta: Floats,
+        horizons: list[int],
+        validation_fraction: float,
+        is_trained: bool,
+    ) -> Floats:
+        """Train for each horizon in turn, stopping early; then take in the held-out block too."""
+        for stage, horizon in enumerate(horizons):
+            patterns = _emphasised(patterns_for(horizon), theta, is_trained or stage > 0)
+            budget = (
+                self.max_iter if stage == 0 else max(self.max_iter // (2 * len(horizons) - 2), 1)
+            )
+            count = len(patterns.unrolled)
+            held_out = int(validation_fraction * count)
+            if held_out < MIN_VALIDATION:
+                theta = self._run(patterns, theta, budget)
+                continue
+            early, late = map(patterns.take, np.split(np.arange(count), [count - held_out]))
+            theta, used = self._run_while_it_helps(early, late, theta, budget)
+            if horizon == horizons[-1]:
+                theta = self._run(patterns, theta, max(round(validation_fraction * used), 3))
+        return theta
+
+    def _run(self, patterns: Patterns, theta: Floats, budget: int) -> Floats:
+        for weights in self._steps(patterns, theta, budget):
+            theta = weights
+        return theta
+
+    def _run_while_it_helps(
+        self, early: Patterns, late: Patterns, theta: Floats, budget: int
+    ) -> tuple[Floats, int]:
+        best, best_error, best_step = theta, late.squared_error(theta), 0
+        for step, weights in enumerate(self._steps(early, theta, budget), start=1):
+            if (error := late.squared_error(weights)) < best_error:
+                best, best_error, best_step = weights, error, step
+            elif step - best_step >= max(PATIENCE * self.max_iter, MIN_PATIENCE):
+                break
+        return best, best_step
+
+    def _steps(self, patterns: Patterns, theta: Floats, budget: int) -> Iterator[Floats]:
+        if self.method == "lm":
+            steps = levenberg_marquardt(patterns, theta, self.decay, self.learn_decay)
+        else:
+            # The rate falls to zero along a cosine. A short run only polishes, so it starts lower.
+            rate = (self.learning_rate or DEFAULT_RATES[self.method]) * min(
+                budget / self.max_iter, 1
+            )
+            rates = rate * np.cos(np.linspace(0, np.pi / 2, budget, endpoint=False)) ** 2
+            if self.method == "adam":
+                steps = adam(patterns, theta, self.decay, rates, self.rng)
+            else:
+                steps = momentum_descent(
+                    patterns, theta, self.decay, rates, self.momentum, self.rng
+                )
+        for weights in islice(steps, budget):
+            self.iterations += 1
+            yield weights
+
+
+def rollout_stages(first: int, last: int) -> list[int]:
+    """The horizons to train for, from the network's own outputs up to the full rollout."""
+    stages = [last]
+    while stages[0] > first:
+        stages.insert(0, max(round(stages[0] / ROLLOUT_GROWTH), first))
+    return stages
+
+
+import os
+
+EMPH = float(os.environ.get("EMPH", 0.5))
+
+
+def _emphasised(patterns: Patterns, theta: Floats, is_trained: bool) -> Patterns:
+    """Damp the later steps of a rollout, whose larger errors would drown the first ones."""
+    if not is_trained:
+        return patterns
+    typical = np.abs(patterns.residuals(theta)).mean(axis=1, keepdims=True) + 1e-12
+    return replace(patterns, emphasis=np.minimum(typical[0] / typical, 1.0) ** EMPH)

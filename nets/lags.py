@@ -1,0 +1,45 @@
+"""Which past values and drivers a model reads, and where a series offers them all."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+
+import numpy as np
+
+from dynsys.series import Floats, Integers, as_count
+
+Lags = int | Sequence[int]
+DriverLags = Lags | Mapping[int, Lags]
+
+
+def as_lags(lags: Lags, name: str = "lags", first: int = 1) -> list[int]:
+    """Turn a count or a list into a list of lags, none below `first`."""
+    if isinstance(lags, Integral) or not np.iterable(lags):
+        return list(range(first, first + as_count(lags, name, minimum=first)))
+    listed = [as_count(lag, f"Each of {name}", minimum=first) for lag in np.asarray(lags).tolist()]
+    if len(set(listed)) < len(listed) or (first and not listed):
+        raise ValueError(f"{name} must list each lag once; got {listed}.")
+    return listed
+
+
+def as_driver_lags(lags: DriverLags, drivers: int) -> list[list[int]]:
+    """The lags of each driver, where 0 is the row being forecast.
+
+    A mapping gives columns of `X`, by position, lags of their own; the others get lag 0.
+    """
+    by_column = lags if isinstance(lags, Mapping) else dict.fromkeys(range(drivers), lags)
+    if unknown := set(by_column) - set(range(drivers)):
+        raise ValueError(
+            f"driver_lags names the columns {list(unknown)}, but X has {drivers}. "
+            "Number the columns from 0."
+        )
+    return [as_lags(by_column.get(column, 1), "driver_lags", first=0) for column in range(drivers)]
+
+
+def complete_origins(values: Floats, offsets: Sequence[int] | Integers) -> Integers:
+    """The positions t at which `values[t + offset]` is there for every offset, with no gap."""
+    origins = np.arange(max(-min(offsets), 0), len(values) - max(*offsets, 0))
+    missing = np.isnan(values)
+    if missing.any():
+        for offset in offsets:
+            origins = origins[~missing[origins + offset]]
+    return origins

@@ -1,0 +1,53 @@
+"""How much say each member of a committee gets. Errors have one column a member."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from dynsys.series import Floats
+
+RIDGE = 1e-10  # members that err alike make the error covariance singular
+
+
+def optimal_weights(errors: Floats) -> Floats:
+    """Bishop's weights: w proportional to C^-1 1, where C_ij = mean(e_i e_j).
+
+    They minimise the squared error among weights that sum to 1. On few errors they overfit, with
+    large weights of both signs.
+    """
+    weights = np.linalg.solve(_covariance(errors), np.ones(errors.shape[1]))
+    return weights / weights.sum()
+
+
+def constrained_weights(errors: Floats) -> Floats:
+    """The weights of least squared error that sum to 1 and are not negative."""
+    # Minimising w'Cw + (1 - sum w)^2 over w >= 0 gives them, but for a factor.
+    root = np.linalg.cholesky(_covariance(errors)).T
+    weights, _ = nnls(np.vstack([root, np.ones(len(root))]), np.eye(len(root) + 1)[-1])
+    return weights / weights.sum()
+
+
+def error_variance_weights(errors: Floats, actual: Floats, alpha: float = 0.5) -> Floats:
+    """Paggi's weights: w proportional to 1 / (mean(p) + var(p)^alpha), p the relative errors.
+
+    Unless all the actual values are positive, errors are taken relative to their mean size.
+    """
+    size = actual[:, None] if (actual > 0).all() else np.abs(actual).mean() or 1.0
+    relative = np.abs(errors) / size
+    weights = 1 / np.maximum(relative.mean(axis=0) + relative.var(axis=0) ** alpha, 1e-300)
+    return weights / weights.sum()
+
+
+def weighted_median(forecasts: Floats, weights: Floats) -> Floats:
+    """The median over the first axis; midway between two members where the weights split evenly."""
+    order = np.argsort(forecasts, axis=0)
+    ranked = np.take_along_axis(forecasts, order, axis=0)
+    below = np.cumsum(weights[order], axis=0) / weights.sum()
+    middle = np.stack([np.argmax(below > 0.5 + slack, axis=0) for slack in (-1e-9, 1e-9)])
+    return np.take_along_axis(ranked, middle, axis=0).mean(axis=0)
+
+
+def _covariance(errors: Floats) -> Floats:
+    scaled = errors / (np.abs(errors).max() or 1.0)
+    covariance = scaled.T @ scaled / len(scaled)
+    covariance += np.diag(RIDGE * covariance.diagonal() + 1e-100)
+    return covariance / covariance.diagonal().min()
