@@ -1,5 +1,6 @@
 """Forecasters, and how they are trained, combined and scored."""
 
+from nets import metrics
 from nets.base import Forecaster
 from nets.committee import Committee
 from nets.feedforward import MLP, TDNN
@@ -18,4 +19,5 @@ __all__ = [
     "JordanNetwork",
     "LaguerreNetwork",
     "Network",
+    "metrics",
 ]
