@@ -2,22 +2,48 @@
 
 from nets import metrics
 from nets.base import Forecaster
+from nets.baselines.adjusted import Naive2
+from nets.baselines.arima import ARIMA
+from nets.baselines.regression import WeightedRegression
+from nets.baselines.simple import Drift, Mean, MovingAverage, Naive, SeasonalNaive
+from nets.baselines.smoothing import ExponentialSmoothing, Theta
 from nets.committee import Committee
 from nets.feedforward import MLP, TDNN
 from nets.memory import GammaNetwork, LaguerreNetwork
 from nets.network import Network
 from nets.recurrent import ElmanNetwork, FullyRecurrentNetwork, JordanNetwork
+from nets.transforms.outliers import ReplaceOutliers
+from nets.transforms.power import BoxCox
+from nets.transforms.season import Deseasonalise
+from nets.transforms.transformed import Transformed
+from nets.transforms.trend import Detrend, Difference
 
 __all__ = [
+    "ARIMA",
     "MLP",
     "TDNN",
+    "BoxCox",
     "Committee",
+    "Deseasonalise",
+    "Detrend",
+    "Difference",
+    "Drift",
     "ElmanNetwork",
+    "ExponentialSmoothing",
     "Forecaster",
     "FullyRecurrentNetwork",
     "GammaNetwork",
     "JordanNetwork",
     "LaguerreNetwork",
+    "Mean",
+    "MovingAverage",
+    "Naive",
+    "Naive2",
     "Network",
+    "ReplaceOutliers",
+    "SeasonalNaive",
+    "Theta",
+    "Transformed",
+    "WeightedRegression",
     "metrics",
 ]

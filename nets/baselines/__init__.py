@@ -1,0 +1,1 @@
+"""The standard forecasts that any other must beat."""

@@ -1,0 +1,160 @@
+"""ARIMA with an automatic order, and a regression on the drivers."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+
+from dynsys.embedding import spread, standardise
+from dynsys.series import Floats, Integers, as_choice, as_count
+from nets.base import Forecaster, require_length
+from nets.baselines.arma import Terms, best_arma, quiet_statsmodels
+from nets.baselines.simple import as_season
+from nets.baselines.smoothing import latest
+from nets.history import History
+from nets.transforms.season import Deseasonalise, centred_average, has_two_seasons
+from nets.transforms.transformed import Transform, applied, inverted
+from nets.transforms.trend import Difference
+
+MAX_ORDER, MAX_SEASONAL_ORDER, MAX_DIFFERENCES = 5, 1, 2
+MAX_SEASON = 24  # the filter's cost grows as the cube of the season
+STRONG_SEASON = 0.64  # the share of variance beyond which a season is differenced (Wang et al.)
+KPSS_LIMIT = 0.463  # the 5% point of the test of a steady level
+MIN_TESTED = 6
+MOST_VALUES = 2000  # enough to fix a dozen coefficients, and for the filter to forget its start
+
+
+@dataclass(repr=False, eq=False)
+class ARIMA(Forecaster):
+    """phi(B) (1 - B)^d (y - b . x) = constant + theta(B) e, with seasonal factors likewise.
+
+    B steps back once, and x holds the drivers. d comes from the KPSS test, D from the strength of
+    the season, and the rest from a stepwise search by AICc, on the last 2,000 values. The model is
+    linear: its forecast of a chaotic series soon fades to the mean.
+
+    Parameters
+    ----------
+    order : (p, d, q), optional
+    seasonal_order : (P, D, Q), optional
+    season : float, optional
+        The steps in a cycle. It is used if the series holds two cycles. Unless `seasonal_order`
+        is given, one that is fractional or above 24 is taken out by fixed factors.
+    constant : bool, optional
+        A mean, or a drift after one difference. By default the search decides.
+
+    Attributes
+    ----------
+    order_, seasonal_order_ : tuple of int
+    coefficients_ : array
+        AR, MA, seasonal AR and seasonal MA, with statsmodels' signs.
+    """
+
+    order: Sequence[int] | None = None
+    seasonal_order: Sequence[int] | None = None
+    _: KW_ONLY
+    season: float | None = None
+    constant: bool | None = None
+
+    @property
+    def coefficients_(self) -> Floats:
+        return self.arma_.coefficients
+
+    def _fit(self, history: History) -> None:
+        as_choice(self.constant, "constant", (None, True, False))
+        order, seasonal = _as_order(self.order, "order"), self._seasonal_order()
+        require_length(self, history, 3 + sum(order or ()))
+        season = as_season(self.season)
+        history = latest(history, max(MOST_VALUES, 3 * round(season or 1)))
+        self.transforms_: list[Transform] = []
+        if not seasonal and not (season and has_two_seasons(history, season)):
+            seasonal = (0, 0, 0)
+        elif not seasonal and season and (season % 1 or season > MAX_SEASON):
+            seasonal, self.transforms_ = (0, 0, 0), [Deseasonalise(season)]
+            self.transforms_[0]._fit(history)
+        lag = round(season or 1)
+        require_length(self, history, 3 + sum(order or ()) + lag * sum(seasonal or ()))
+        big_d = seasonal[1] if seasonal else int(_seasonal_strength(history, lag) > STRONG_SEASON)
+        self.transforms_ += [Difference(lag)] * big_d
+        d = order[1] if order else self._differences(history, MAX_DIFFERENCES - big_d)
+        self.transforms_ += [Difference(1)] * d
+
+        w, x = self._stationary(history)
+        if np.isnan(w).all():
+            raise ValueError("The gaps leave no differences to fit. Fill them, or lower the order.")
+        # The optimiser needs values near 1, and a mean far from zero would swamp its steps.
+        self.centre_ = float(np.nanmean(w)) if not d + big_d and self.constant is not False else 0.0
+        self.scale_ = spread(w) or float(np.nanmax(np.abs(w))) or 1.0
+        self.driver_scale_ = np.array([spread(column) or 1.0 for column in x.T])
+        least, most = self._limits(order, seasonal, d + big_d, lag)
+        w, x = (w - self.centre_) / self.scale_, x / self.driver_scale_
+        self.arma_ = best_arma(w, x, lag, least, most)
+        p, q, big_p, big_q, _ = self.arma_.terms
+        self.order_, self.seasonal_order_ = (p, d, q), (big_p, big_d, big_q)
+        self.warmup_ = max(d + lag * big_d, 1)
+
+    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+        first = max(int(origins.min()) - MOST_VALUES - self.warmup_, 0)
+        history, origins = history[first:], origins - first
+        w, x = self._stationary(history)
+        w, x = (w - self.centre_) / self.scale_, x / self.driver_scale_
+        forecast = self.centre_ + self.scale_ * self.arma_.forecast(w, x, origins, horizon)
+        return inverted(self.transforms_, applied(self.transforms_, history), forecast, origins)
+
+    def _stationary(self, history: History) -> tuple[Floats, Floats]:
+        """The differenced series and drivers. A gap in a driver becomes one in the series."""
+        w, x = applied(self.transforms_, history)[-1].y, history.X
+        for transform in self.transforms_:
+            if isinstance(transform, Difference):
+                x = transform._apply(replace(history, y=x))
+        return np.where(np.isnan(x[: len(w)]).any(axis=1), np.nan, w), np.nan_to_num(x)
+
+    def _differences(self, history: History, most: int) -> int:
+        w, x = self._stationary(history)
+        known = ~np.isnan(w)
+        if known.sum() < MIN_TESTED:
+            return 0
+        design = np.column_stack([np.ones(known.sum()), *map(standardise, x[known].T)])
+        values = standardise(w[known])
+        values -= design @ np.linalg.lstsq(design, values, rcond=None)[0]
+        return next((d for d in range(most) if _is_level(np.diff(values, d))), most)
+
+    def _limits(self, order: Terms, seasonal: Terms, d: int, lag: int) -> tuple[Terms, Terms]:
+        # statsmodels cannot hold an ordinary and a seasonal term at the same lag.
+        longest = MAX_ORDER if seasonal == (0, 0, 0) else min(MAX_ORDER, lag - 1)
+        constant = (int(d == 0), int(d < 2)) if self.constant is None else (int(self.constant),) * 2
+        least = (*(order[::2] or (0, 0)), *(seasonal[::2] or (0, 0)), constant[0])
+        big = tuple(MAX_SEASONAL_ORDER * (terms < lag) for terms in least[:2])
+        return least, (*(order[::2] or (longest, longest)), *(seasonal[::2] or big), constant[1])
+
+    def _seasonal_order(self) -> Terms:
+        seasonal, season = _as_order(self.seasonal_order, "seasonal_order"), as_season(self.season)
+        if any(seasonal) and (not season or season % 1):
+            raise ValueError("seasonal_order needs a whole number of steps in a cycle. Set season.")
+        return seasonal
+
+
+def _as_order(order: Sequence[int] | None, name: str) -> Terms:
+    if order is None:
+        return ()
+    if np.shape(order) != (3,):
+        raise ValueError(f"{name} must be three whole numbers, such as (1, 1, 1); got {order!r}.")
+    return tuple(as_count(part, f"Each of {name}", minimum=0) for part in order)
+
+
+def _seasonal_strength(history: History, season: int) -> float:
+    """The share of the detrended variance that a fixed season explains."""
+    adjustment = Deseasonalise(season)
+    adjustment._fit(history)
+    level = centred_average(history.y, season)
+    total = spread(history.y - level)
+    is_rounding = total <= 1e-9 * spread(history.y)
+    return 0.0 if is_rounding else 1 - (spread(adjustment._apply(history) - level) / total) ** 2
+
+
+def _is_level(values: Floats) -> bool:
+    if np.ptp(values) < 1e-9:
+        return True
+    with quiet_statsmodels():
+        from statsmodels.tsa.stattools import kpss
+
+        return bool(kpss(values, nlags=int(3 * np.sqrt(len(values)) / 13))[0] < KPSS_LIMIT)

@@ -1,0 +1,161 @@
+"""Exponential smoothing with an automatic form, and the Theta method."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from dynsys.series import Floats, Integers, as_choice
+from nets.base import require_length
+from nets.baselines.adjusted import SeasonallyAdjusted
+from nets.baselines.simple import Univariate, as_season
+from nets.baselines.smoother import ALPHA, LEVEL, SLOPE, Smoother, fit_smoother
+from nets.history import History
+from nets.transforms.season import Deseasonalise, has_two_seasons
+from nets.transforms.trend import fitted_line
+
+TRENDS = ("none", "damped", "linear")
+SEASONALS = ("none", "additive", "multiplicative")
+ERRORS = ("additive", "multiplicative")
+MIN_POINTS = 3
+MOST_COMPARED = 2000  # values; on more than this one form wins outright
+MIN_WEIGHT = 0.01  # a form with less say is not worth running
+
+
+@dataclass(repr=False, eq=False)
+class ExponentialSmoothing(Univariate):
+    """y(t + h) = (level + (phi + ... + phi^h) slope) x season, each corrected by every error.
+
+    Each allowed form is fitted by maximum likelihood, and their forecasts are averaged with
+    Akaike weights. It follows a level, a trend and a calendar, and no other dynamics: on a cycle
+    whose length it is not told, it is no better than the last value.
+
+    Parameters
+    ----------
+    season : float, optional
+        The steps in a cycle. It is used if the series holds two cycles.
+    trend : "auto", "none", "damped" or "linear"
+    seasonal : "auto", "none", "additive" or "multiplicative"
+    error : "auto", "additive" or "multiplicative"
+        Whether errors grow with the level. Multiplicative forms need a positive series.
+
+    Attributes
+    ----------
+    forms_ : list of str
+        "error, trend, seasonal" for each form in the average, the best first.
+    weights_ : array that sums to 1
+
+    Examples
+    --------
+    >>> y = np.arange(24) + np.tile([0, 5, -5], 8)
+    >>> ExponentialSmoothing(season=3).fit(y).predict(3).round(2)
+    array([24., 30., 21.])
+    """
+
+    season: float | None = None
+    _: KW_ONLY
+    trend: str = "auto"
+    seasonal: str = "auto"
+    error: str = "auto"
+
+    def _fit(self, history: History) -> None:
+        require_length(self, history, MIN_POINTS)
+        seasons = self._seasons(history)
+        errors = self._allowed("error", ERRORS, history)
+        forms = list(product(errors, self._allowed("trend", TRENDS, history), seasons))
+
+        def fitted(part: History, error: str, trend: str, seasonal: str) -> Smoother:
+            return fit_smoother(part, trend, seasons[seasonal], error == "multiplicative")
+
+        recent = latest(history, max(MOST_COMPARED, 3 * round(self.season or 1)))
+        smoothers = [fitted(recent, *form) for form in forms]
+        weights = akaike_weights(np.array([smoother.aicc for smoother in smoothers]))
+        kept = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= MIN_WEIGHT)]
+        if len(recent) < len(history):
+            kept = kept[:1]
+            smoothers[kept[0]] = fitted(history, *forms[kept[0]])
+        self.smoothers_ = [smoothers[i] for i in kept]
+        self.forms_ = [", ".join(forms[i]) for i in kept]
+        self.weights_, self.warmup_ = weights[kept] / weights[kept].sum(), 1
+
+    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+        joined = continued(self.training_, history, self.smoothers_[0].start)
+        origins = origins + history.start - joined.start
+        forecasts = [smoother.forecast(joined, origins, horizon) for smoother in self.smoothers_]
+        return (self.weights_[:, None, None] * forecasts).sum(axis=0)
+
+    def _allowed(self, name: str, choices: tuple[str, ...], history: History) -> list[str]:
+        choice = as_choice(getattr(self, name), name, ("auto", *choices))
+        possible = [c for c in choices if c != "multiplicative" or np.nanmin(history.y) > 0]
+        if choice not in ("auto", *possible):
+            raise ValueError(f'{name}="{choice}" needs a positive series. Use "additive".')
+        return possible if choice == "auto" else [choice]
+
+    def _seasons(self, history: History) -> dict[str, Deseasonalise | None]:
+        season, kinds = as_season(self.season), self._allowed("seasonal", SEASONALS, history)
+        if "none" in kinds and not (season and has_two_seasons(history, season)):
+            return {"none": None}
+        if not season:
+            raise ValueError(f'seasonal="{self.seasonal}" needs the length of a cycle. Set season.')
+        seasons = {
+            kind: None if kind == "none" else Deseasonalise(season, kind=kind) for kind in kinds
+        }
+        for adjustment in filter(None, seasons.values()):
+            adjustment._fit(history)
+        return seasons
+
+
+@dataclass(repr=False, eq=False)
+class Theta(SeasonallyAdjusted):
+    """y(t + h) = level + (h - 1 + 1 / alpha) slope / 2: simple smoothing, and half the trend.
+
+    The slope is that of the least-squares line through the seasonally adjusted series. Halving it
+    is a hedge that suits business series, and falls behind a trend that is truly straight.
+
+    Parameters
+    ----------
+    season : float, optional
+        The steps in a cycle. It is used if the series holds two cycles.
+
+    Attributes
+    ----------
+    alpha_, slope_ : float
+    """
+
+    def _fit_adjusted(self, history: History) -> None:
+        require_length(self, history, MIN_POINTS)
+        simple = fit_smoother(history, "none", None, relative_errors=False)
+        self.alpha_, self.slope_ = float(simple.parameters[ALPHA]), fitted_line(history)[1]
+        # The method equals smoothing with a fixed drift (Hyndman and Billah, 2003).
+        parameters, drift = simple.parameters.copy(), self.slope_ / 2 / simple.scale
+        parameters[[LEVEL, SLOPE]] += -drift, drift
+        self.smoother_, self.warmup_ = replace(simple, parameters=parameters), 1
+
+    def _forecast_adjusted(self, history: History, origins: Integers, horizon: int) -> Floats:
+        joined = continued(self._adjusted(self.training_), history, self.smoother_.start)
+        return self.smoother_.forecast(joined, origins + history.start - joined.start, horizon)
+
+
+def akaike_weights(criteria: Floats) -> Floats:
+    """exp(-criterion / 2), normalised. If no form has enough values, the first takes all."""
+    if np.isinf(criteria).all():
+        return np.eye(len(criteria))[0]
+    weights = np.exp((criteria.min() - criteria) / 2)
+    return weights / weights.sum()
+
+
+def latest(history: History, count: int) -> History:
+    """The end of `history` that holds its last `count` known values."""
+    known = np.flatnonzero(~np.isnan(history.y))
+    return history[int(known[-count]) :] if len(known) > count else history
+
+
+def continued(training: History, history: History, start: int) -> History:
+    """`history`, led in by the training values from the time `start` up to its own first.
+
+    A smoother's state is known only at `start`. Any steps that neither series covers are a gap.
+    """
+    lead = np.full(max(history.start - start, 0), np.nan)
+    known = training.y[start - training.start :][: len(lead)]
+    lead[: len(known)] = known
+    return replace(history, y=np.concatenate([lead, history.y]), start=history.start - len(lead))

@@ -1,0 +1,90 @@
+"""The Box-Cox transform, and the choice of its power."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import boxcox, inv_boxcox
+
+from dynsys.embedding import spread, thinned
+from dynsys.series import Floats, Integers
+from nets.base import check_range
+from nets.history import History
+from nets.lags import complete_origins
+from nets.transforms.transformed import Transform
+
+POWERS = np.linspace(1, 0, 11)  # from no transform to the logarithm; a tie goes to the first
+CLEARANCE = 0.1  # in standard deviations: how far above zero a shifted series is lifted
+HEADROOM = 100.0  # times the training maximum: room for growth, but none for an overflow
+MAX_ORDER = 13  # of the autoregression that judges a power: a year of months, and one more
+VALUES_PER_LAG = 8
+MOST_PATTERNS = 5000
+LIKELIHOOD_MARGIN = 1.92  # the 95% bound of a likelihood ratio with one parameter
+
+
+@dataclass(repr=False, eq=False)
+class BoxCox(Transform):
+    """z = (u^power - 1) / power, or ln(u) at power 0, where u is y over its mean.
+
+    It evens out errors that grow with the level. A series that reaches zero or below is shifted
+    up first. Far outside the training range the curve goes on as a straight line, so that it and
+    its inverse are finite everywhere. A series that was never negative gets no negative forecast.
+
+    Parameters
+    ----------
+    power : float, optional
+        By default, the likeliest of 0, 0.1, ..., 1 under a linear autoregression; 1 unless the
+        data clearly speak against it.
+
+    Attributes
+    ----------
+    power_, shift_ : float
+    """
+
+    power: float | None = None
+
+    def _fit(self, history: History) -> None:
+        if self.power is not None:
+            check_range(self.power, "power", -2, 3)
+        least = float(np.nanmin(history.y))
+        self.shift_ = 0.0 if least > 0 else (CLEARANCE * spread(history.y) or 1.0) - least
+        self.scale_ = float(np.nanmean(history.y + self.shift_))
+        self.is_never_negative_ = least >= 0
+        u = (history.y + self.shift_) / self.scale_
+        self.curved_range_ = np.array([np.nanmin(u) / 2, np.nanmax(u) * HEADROOM])
+        self.power_ = likeliest_power(u) if self.power is None else float(self.power)
+
+    def _apply(self, history: History) -> Floats:
+        u = (history.y + self.shift_) / self.scale_
+        inside = np.clip(u, *self.curved_range_)
+        return boxcox(inside, self.power_) + (u - inside) * inside ** (self.power_ - 1)
+
+    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+        inside = np.clip(forecast, *boxcox(self.curved_range_, self.power_))
+        u = np.clip(inv_boxcox(inside, self.power_), *self.curved_range_)
+        y = (u + (forecast - inside) * u ** (1 - self.power_)) * self.scale_ - self.shift_
+        return np.maximum(y, 0.0) if self.is_never_negative_ else y
+
+
+def likeliest_power(u: Floats) -> float:
+    """The power that maximises the likelihood of an autoregression of the positive series `u`.
+
+    The likelihood of the values taken one by one would make their histogram normal. A forecaster
+    needs errors of even size instead.
+    """
+    order = int(np.clip(np.count_nonzero(~np.isnan(u)) // VALUES_PER_LAG, 1, MAX_ORDER))
+    offsets = np.arange(-order, 1)
+    origins = complete_origins(u, offsets)
+    if len(origins) < order + VALUES_PER_LAG:
+        return 1.0
+    windows = u[origins[thinned(len(origins), MOST_PATTERNS), None] + offsets]
+    likelihood = np.array([_log_likelihood(windows, power) for power in POWERS])
+    is_clear = likelihood.max() - likelihood[0] > LIKELIHOOD_MARGIN
+    return round(float(POWERS[likelihood.argmax()]), 1) if is_clear else 1.0
+
+
+def _log_likelihood(windows: Floats, power: float) -> float:
+    z = boxcox(windows, power)
+    z -= z.mean(axis=0)
+    residuals = z[:, -1] - z[:, :-1] @ np.linalg.lstsq(z[:, :-1], z[:, -1], rcond=None)[0]
+    variance = np.mean(residuals**2) + 1e-20  # exact fits tie
+    return -len(z) / 2 * np.log(variance) + (power - 1) * np.log(windows[:, -1]).sum()

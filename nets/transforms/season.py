@@ -1,0 +1,128 @@
+"""Seasonal factors, by ratio to a moving average."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from dynsys.series import Floats, Integers, as_choice
+from nets.base import check_range
+from nets.history import History
+from nets.transforms.transformed import Transform
+from nets.transforms.trend import future_times, times
+
+KINDS = ("auto", "additive", "multiplicative")
+MIN_COVER = 0.5  # the share of a moving average's window that must be known
+MIN_FACTOR = 0.01  # dividing by less would turn a season's noise into huge values
+# The priors that compete to describe a seasonal shape: its power over the noise's at the first
+# harmonic, and how fast that falls with the harmonic's number.
+STRENGTHS = np.concatenate([[0.0], np.logspace(-1, 8, 37)])
+SMOOTHNESSES = np.array([0.0, 1.0, 2.0, 3.0])
+
+
+@dataclass(repr=False, eq=False)
+class Deseasonalise(Transform):
+    """z(t) = y(t) / s(t), or y(t) - s(t), where s repeats every `season` steps.
+
+    s is the mean ratio, or difference, between the series and its centred moving average. It is
+    fixed, so a seasonal shape that changes leaves a trace. It needs about two full seasons.
+
+    Parameters
+    ----------
+    season : float
+        The steps in a cycle. It need not be whole: a year has 52.18 weeks.
+    kind : "auto", "additive" or "multiplicative"
+        "auto" is multiplicative if every training value is positive.
+    shrink : bool
+        Damp each harmonic of s by how little it stands out from the noise. A series with no
+        season is then left almost as it is.
+
+    Attributes
+    ----------
+    factors_ : array
+        s over one cycle, from the first training value on.
+    is_multiplicative_ : bool
+    degrees_of_freedom_ : float
+        The factors that are in effect free: `season - 1` unless they are shrunk.
+    """
+
+    season: float
+    _: KW_ONLY
+    kind: str = "auto"
+    shrink: bool = True
+
+    def _fit(self, history: History) -> None:
+        check_range(self.season, "season", 2, np.inf)
+        is_positive = bool(np.nanmin(history.y) > 0)
+        if as_choice(self.kind, "kind", KINDS) == "multiplicative" and not is_positive:
+            raise ValueError('Multiplicative factors need positive values. Use kind="additive".')
+        if not has_two_seasons(history, self.season):
+            raise ValueError(
+                f"The series is too short: a season of {self.season:g} needs at least "
+                f"{2 * round(self.season)} points. Pass a longer series, or leave the season out."
+            )
+        self.is_multiplicative_ = is_positive and self.kind != "additive"
+        y, level = history.y, centred_average(history.y, round(self.season))
+        effects = y / level - 1 if self.is_multiplicative_ else y - level
+        known = ~np.isnan(effects)
+        shape = self._shape(effects[known], phases_of(times(history), self.season)[known])
+        self.factors_ = np.maximum(1 + shape, MIN_FACTOR) if self.is_multiplicative_ else shape
+
+    def _apply(self, history: History) -> Floats:
+        factors = self.factors_[phases_of(times(history), self.season)]
+        return history.y / factors if self.is_multiplicative_ else history.y - factors
+
+    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+        future = future_times(history, origins, forecast.shape[1])
+        factors = self.factors_[phases_of(future, self.season)]
+        return forecast * factors if self.is_multiplicative_ else forecast + factors
+
+    def _shape(self, effects: Floats, phases: Integers) -> Floats:
+        """The mean effect at each phase, centred. A phase never seen is put between its sides."""
+        slots = round(self.season)
+        counts = np.bincount(phases, minlength=slots)
+        if not len(seen := np.flatnonzero(counts)):
+            raise ValueError("The gaps leave no half of a season known. Leave the season out.")
+        size = np.abs(effects).max() or 1.0
+        means = np.bincount(phases, effects / size, slots)[seen] / counts[seen]
+        shape = np.interp(np.arange(slots), seen, means, period=slots)
+        gains = np.ones(slots - 1)
+        if self.shrink and len(effects) > len(seen):
+            variance = np.sum((effects / size - shape[phases]) ** 2) / (len(effects) - len(seen))
+            gains = _gains(shape, variance * np.mean(1 / counts[seen]))
+        self.degrees_of_freedom_ = float(gains.sum())
+        return size * np.fft.ifft(np.append(0.0, gains) * np.fft.fft(shape)).real
+
+
+def phases_of(positions: Integers, season: float) -> Integers:
+    """The place of each position in a cycle that is cut into `round(season)` equal parts."""
+    slots = round(season)
+    return np.rint(positions * (slots / season)).astype(np.int64) % slots
+
+
+def has_two_seasons(history: History, season: float) -> bool:
+    return bool(np.count_nonzero(~np.isnan(history.y)) >= 2 * round(season))
+
+
+def centred_average(y: Floats, length: int) -> Floats:
+    """The mean of the known values in the cycle around each position; NaN at both ends."""
+    weights = np.ones(length) if length % 2 else np.convolve(np.ones(length), [0.5, 0.5])
+    known = ~np.isnan(y)
+    cover = np.convolve(known.astype(np.float64), weights, "valid")
+    total = np.convolve(np.where(known, y, 0.0), weights, "valid")
+    average = total / np.where(cover >= MIN_COVER * length, cover, np.nan)
+    return np.pad(average, length // 2, constant_values=np.nan)
+
+
+def _gains(shape: Floats, noise: float) -> Floats:
+    """The share of each harmonic to keep, in a cycle whose values carry the variance `noise`.
+
+    Harmonic k has the prior power strength / k^smoothness. The priors are averaged by evidence.
+    """
+    if noise <= np.var(shape) / STRENGTHS[-1]:
+        return np.full(len(shape) - 1, float(shape.any()))
+    harmonic = np.abs(np.fft.fftfreq(len(shape), 1 / len(shape)))[1:]
+    power = np.abs(np.fft.fft(shape)[1:]) ** 2 / (len(shape) * noise)
+    prior = (STRENGTHS[:, None, None] / harmonic ** SMOOTHNESSES[:, None]).reshape(-1, len(power))
+    log_evidence = -0.5 * (np.log1p(prior) + power / (1 + prior)).sum(axis=1)
+    belief = np.exp(log_evidence - log_evidence.max())
+    return belief @ (prior / (1 + prior)) / belief.sum()

@@ -1,0 +1,111 @@
+"""A forecaster that works on a transformed series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sklearn.base import BaseEstimator, clone
+
+from dynsys.series import Floats, Integers
+from nets.base import Forecaster
+from nets.history import History
+
+
+class Transform(BaseEstimator):
+    """A causal change of variable, for `Transformed`. Positions in time stay as they are."""
+
+    def _fit(self, history: History) -> None:
+        """Learn from the training series, which may have gaps."""
+
+    def _apply(self, history: History) -> Floats:
+        """The transformed values; element t uses `y[:t + 1]` alone."""
+        return history.y
+
+    def _apply_to_training(self, history: History) -> Floats:
+        return self._apply(history)
+
+    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+        """Bring rows of forecasts back to the units of `history`, this transform's input."""
+        return forecast
+
+    def _warmup(self) -> int:
+        """The leading values that have no transform."""
+        return 0
+
+
+@dataclass(repr=False, eq=False)
+class Transformed(Forecaster):
+    """forecast = T^-1(model(T(y))): fit and run a model on a transformed series.
+
+    A curved transform brings back the median of the forecast, which is not its mean.
+
+    Parameters
+    ----------
+    model : forecaster
+        A copy of it is fitted. If it has `warm_start=True`, a refit keeps the fitted transforms
+        and goes on from the fitted copy.
+    transforms : list
+        `BoxCox`, `Difference`, `Detrend`, `Deseasonalise` or `ReplaceOutliers`, applied in order.
+
+    Attributes
+    ----------
+    model_ : the fitted forecaster
+    transforms_ : list of fitted transforms
+
+    Examples
+    --------
+    >>> from nets import BoxCox, Difference, Mean
+    >>> model = Transformed(Mean(), [BoxCox(0), Difference()])
+    >>> model.fit([1, 2, 4, 8, 16]).predict(2).round()
+    array([32., 64.])
+    """
+
+    model: Forecaster
+    transforms: Sequence[Transform] = ()
+
+    def _fit(self, history: History) -> None:
+        self._check_settings()
+        resumes = getattr(self.model, "warm_start", False) and self.__sklearn_is_fitted__()
+        transforms = self.transforms_ if resumes else [clone(step) for step in self.transforms]
+        for transform in transforms:
+            if not resumes:
+                transform._fit(history)
+            history = replace(history, y=transform._apply_to_training(history))
+        model = clone(self.model)
+        if resumes:
+            model = self.model_.set_params(**model.get_params(deep=False))
+        self.model_: Forecaster = model._learn(history)
+        self.transforms_: list[Transform] = transforms
+        self.warmup_ = model.warmup_ + sum(transform._warmup() for transform in transforms)
+
+    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+        stages = applied(self.transforms_, history)
+        forecast = self.model_._predict(stages[-1], origins, horizon)
+        return inverted(self.transforms_, stages, forecast, origins)
+
+    def _reads_drivers(self) -> bool:
+        return self.model._reads_drivers()
+
+    def _check_settings(self) -> None:
+        if not isinstance(self.model, Forecaster):
+            raise ValueError(f"model must be a forecaster, such as MLP(); got {self.model!r}.")
+        if not isinstance(self.transforms, Sequence) or not all(
+            isinstance(transform, Transform) for transform in self.transforms
+        ):
+            raise ValueError("transforms must be a list, such as [BoxCox(), Difference()].")
+
+
+def applied(transforms: Sequence[Transform], history: History) -> list[History]:
+    """`history`, and then what each transform in turn makes of it."""
+    stages = [history]
+    for transform in transforms:
+        stages.append(replace(history, y=transform._apply(stages[-1])))
+    return stages
+
+
+def inverted(
+    transforms: Sequence[Transform], stages: Sequence[History], forecast: Floats, origins: Integers
+) -> Floats:
+    """Bring forecasts of the last stage back to the first."""
+    for transform, stage in reversed(list(zip(transforms, stages, strict=False))):
+        forecast = transform._invert(forecast, stage, origins)
+    return forecast
