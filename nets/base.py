@@ -32,6 +32,9 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
     """
 
     warmup_: int
+    index_: pd.Index | None
+    name_: Any
+    driver_names_: list[Any] | None
 
     @abstractmethod
     def _fit(self, history: History) -> None:

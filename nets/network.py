@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,7 @@ FIRST_DECAY = 1e-3  # where the evidence rule starts
 # The memory and the outputs' level are few and well determined, so they barely decay.
 FREE_DECAY = 1e-6
 ROLLOUT_COVER = 3  # a rollout's origins are thinned until each value is a target this often
+MIN_ORIGINS = 100
 WASHOUT_SHARE = 0.2  # at most this much of a short series goes on filling a memory
 ORIGINS_AT_ONCE = 8192
 
@@ -70,6 +72,8 @@ class Network(Forecaster):
     ----------
     weights_ : array
     n_parameters_, n_iter_ : int
+    work_ : float
+        What the last fit cost, counted from its arithmetic: roughly seconds on one core.
     """
 
     lags: Lags = 8
@@ -88,6 +92,11 @@ class Network(Forecaster):
     max_patterns: int = 10_000
     warm_start: bool = False
     random_state: int | None = 0
+
+    if TYPE_CHECKING:  # learned state, hidden from the dataclass
+        weights_: Floats = field(init=False)
+        decay_: Floats = field(init=False)
+        encoding_: Encoding = field(init=False)
 
     @abstractmethod
     def _washout(self) -> int:
@@ -151,16 +160,14 @@ class Network(Forecaster):
         trainer = self._trainer(graph, resumes, rng)
         patterns_for = partial(self._patterns, history, encoding, graph, span, rng)
         stages = horizons[-1:] if resumes else horizons
-        self.weights_ = trainer.train(
-            patterns_for, theta, stages, self.validation_fraction, resumes
-        )
+        self.weights_ = trainer.train(patterns_for, theta, stages, self.validation_fraction)
         self.encoding_, self.graph_, self.decay_, self.warmup_ = (
             encoding,
             graph,
             trainer.decay,
             span,
         )
-        self.n_parameters_, self.n_iter_ = len(theta), trainer.iterations
+        self.n_parameters_, self.n_iter_, self.work_ = len(theta), trainer.iterations, trainer.work
 
     def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
         first = int(origins.min()) - self.warmup_
@@ -189,7 +196,7 @@ class Network(Forecaster):
                 "Use fewer lags or a shorter rollout, or fill the gaps."
             )
         rows = min(ROLLOUT_COVER * len(origins), ROLLOUT_COVER * self.max_patterns // 2)
-        wanted = min(self.max_patterns, max(rows // horizon, training.MIN_ORIGINS))
+        wanted = min(self.max_patterns, max(rows // horizon, MIN_ORIGINS))
         if len(origins) > wanted:
             # One from each stretch: a fixed stride could lock on to a cycle of the series.
             edges = np.linspace(0, len(origins), wanted + 1).astype(np.int64)
@@ -202,7 +209,7 @@ class Network(Forecaster):
         unrolled = encoding.unroll(graph, noisy, span, origins, horizon, stagger=graph.has_loops)
         targets = channels[0, origins + np.arange(horizon)[:, None]]
         targets = (targets - unrolled.windows.centre) / unrolled.windows.scale
-        return Patterns(unrolled, targets, np.ones((horizon, 1)))
+        return Patterns(unrolled, targets)
 
     def _trainer(self, graph: Graph, resumes: bool, rng: np.random.Generator) -> training.Trainer:
         method = self.trainer

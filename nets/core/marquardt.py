@@ -26,8 +26,9 @@ MAX_BEND = 0.75  # a longer correction, relative to the step, is not a small one
 TOLERANCE = 1e-6  # a smaller relative gain ends the training
 
 # The evidence would switch off hidden units that have not yet found their use, so it waits.
-EVIDENCE_AFTER = 6
+EVIDENCE_AFTER = 3
 EVIDENCE_EVERY = 3
+EVIDENCE_SETTLES = 18  # until then a small gain may only mean that the decay is still wrong
 DECAY_RANGE = (1e-12, 1e4)
 MAX_DECAY_CHANGE = 10.0
 
@@ -36,7 +37,7 @@ def levenberg_marquardt(
     patterns: Patterns, theta: Floats, decay: Floats, learn_decay: bool
 ) -> Iterator[Floats]:
     """Yield the weights after each step, until they converge. `decay` is updated in place."""
-    damping = FIRST_DAMPING * min(patterns.targets.size, patterns.squared_error(theta))
+    damping = FIRST_DAMPING * min(float(patterns.targets.size), patterns.squared_error(theta))
     for iteration in range(1, 2**31):
         curvature, gradient, residuals = patterns.normal_equations(theta)
         error = float(np.vdot(residuals, residuals))
@@ -70,7 +71,7 @@ def levenberg_marquardt(
         damping *= max(1 - (2 * min(gain / promised, 1.0) - 1) ** 3, 1 / 5)  # Nielsen's rule
         theta = trial
         yield theta
-        if gain < TOLERANCE * cost and not (learn_decay and iteration < 3 * EVIDENCE_AFTER):
+        if gain < TOLERANCE * cost and not (learn_decay and iteration < EVIDENCE_SETTLES):
             return
 
 
@@ -113,7 +114,8 @@ def _cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:
     matrix = curvature.copy()
     matrix.flat[:: len(matrix) + 1] += diagonal
     try:
-        return np.linalg.cholesky(matrix)  # unlike SciPy's, it releases the GIL
+        # Unlike SciPy's, NumPy's releases the GIL.
+        return np.asarray(np.linalg.cholesky(matrix), dtype=np.float64)
     except np.linalg.LinAlgError:
         return None
 

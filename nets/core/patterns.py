@@ -66,11 +66,10 @@ class Unrolled:
 
 @dataclass(frozen=True)
 class Patterns:
-    """Forecasts with their targets: the residuals are `emphasis * (forecast - target)`."""
+    """Forecasts with their targets. A residual is a forecast less its target."""
 
     unrolled: Unrolled
     targets: Floats
-    emphasis: Floats  # a column, with one row a step
 
     @cached_property
     def distinct_targets(self) -> int:
@@ -78,7 +77,7 @@ class Patterns:
         return int(np.minimum(gaps, len(self.targets)).sum()) + len(self.targets)
 
     def residuals(self, theta: Floats) -> Floats:
-        return self.emphasis * (self.unrolled.forecasts(theta) - self.targets)
+        return self.unrolled.forecasts(theta) - self.targets
 
     def squared_error(self, theta: Floats) -> float:
         residuals = self.residuals(theta).ravel()
@@ -86,7 +85,7 @@ class Patterns:
 
     def pull_back(self, theta: Floats, residuals: Floats) -> Floats:
         """J^T residuals, where J is the Jacobian of the residuals."""
-        seeds = (self.emphasis * residuals)[None]
+        seeds = residuals[None]
         return sum(
             self.unrolled.derivatives(theta, seeds[..., lanes], lanes)[1].sum(axis=(1, 2))
             for lanes in self._chunks(1)
@@ -96,10 +95,10 @@ class Patterns:
         """J^T J, J^T r and the residuals r."""
         curvature, gradient = np.zeros((len(theta), len(theta))), np.zeros(len(theta))
         residuals = np.empty_like(self.targets)
-        seeds = np.diag(self.emphasis[:, 0])[:, :, None]
+        seeds = np.eye(len(self.targets))[:, :, None]
         for lanes in self._chunks(len(seeds)):
             forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
-            residuals[:, lanes] = self.emphasis * (forecasts - self.targets[:, lanes])
+            residuals[:, lanes] = forecasts - self.targets[:, lanes]
             jacobian = by_parameter.reshape(len(theta), -1)
             curvature += jacobian @ jacobian.T
             gradient += jacobian @ residuals[:, lanes].ravel()

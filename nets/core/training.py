@@ -1,7 +1,7 @@
 """The one training schedule: one step first, then longer rollouts, with early stopping."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -18,7 +18,6 @@ DEFAULT_RATES = {"adam": 0.01, "momentum": 0.05}
 PATIENCE = 0.2  # training stops after this share of `max_iter` with no gain on the later block
 MIN_PATIENCE = 10
 MIN_VALIDATION = 20  # fewer patterns cannot tell when to stop
-MIN_ORIGINS = 200
 ROLLOUT_GROWTH = 4  # a long rollout from poor weights has a rugged error, so it grows in stages
 
 
@@ -34,6 +33,7 @@ class Trainer:
     learn_decay: bool
     rng: np.random.Generator
     iterations: int = 0
+    work: float = 0.0
 
     def train(
         self,
@@ -41,11 +41,10 @@ class Trainer:
         theta: Floats,
         horizons: list[int],
         validation_fraction: float,
-        is_trained: bool,
     ) -> Floats:
         """Train for each horizon in turn, stopping early; then take in the held-out block too."""
         for stage, horizon in enumerate(horizons):
-            patterns = _emphasised(patterns_for(horizon), theta, is_trained or stage > 0)
+            patterns = patterns_for(horizon)
             budget = (
                 self.max_iter if stage == 0 else max(self.max_iter // (2 * len(horizons) - 2), 1)
             )
@@ -91,8 +90,10 @@ class Trainer:
                 steps = momentum_descent(
                     patterns, theta, self.decay, rates, self.momentum, self.rng
                 )
+        work = _work_of_a_step(patterns, self.method)
         for weights in islice(steps, budget):
             self.iterations += 1
+            self.work += work
             yield weights
 
 
@@ -104,14 +105,12 @@ def rollout_stages(first: int, last: int) -> list[int]:
     return stages
 
 
-import os
-
-EMPH = float(os.environ.get("EMPH", 0.5))
-
-
-def _emphasised(patterns: Patterns, theta: Floats, is_trained: bool) -> Patterns:
-    """Damp the later steps of a rollout, whose larger errors would drown the first ones."""
-    if not is_trained:
-        return patterns
-    typical = np.abs(patterns.residuals(theta)).mean(axis=1, keepdims=True) + 1e-12
-    return replace(patterns, emphasis=np.minimum(typical[0] / typical, 1.0) ** EMPH)
+def _work_of_a_step(patterns: Patterns, method: str) -> float:
+    """What a step costs, counted from its arithmetic, in about the seconds of one core."""
+    unrolled, weights = patterns.unrolled, len(patterns.unrolled.graph.groups)
+    edges = len(unrolled) * int((unrolled.needed @ np.diff(unrolled.graph.edges.first)).sum())
+    if method != "lm":
+        return 2e-6 * len(unrolled) + 5e-10 * edges
+    rows = patterns.targets.size
+    passes = edges * (1.3e-9 + 0.25e-9 * unrolled.horizon)
+    return 4e-4 + passes + rows * weights * (3e-9 + 1.6e-11 * weights) + 5e-11 * weights**3
