@@ -9,6 +9,7 @@ from nets.baselines.simple import Drift, Mean, MovingAverage, Naive, SeasonalNai
 from nets.baselines.smoothing import ExponentialSmoothing, Theta
 from nets.committee import Committee
 from nets.feedforward import MLP, TDNN
+from nets.local.models import LocalConstant, LocalLinear
 from nets.memory import GammaNetwork, LaguerreNetwork
 from nets.network import Network
 from nets.recurrent import ElmanNetwork, FullyRecurrentNetwork, JordanNetwork
@@ -35,6 +36,8 @@ __all__ = [
     "GammaNetwork",
     "JordanNetwork",
     "LaguerreNetwork",
+    "LocalConstant",
+    "LocalLinear",
     "Mean",
     "MovingAverage",
     "Naive",

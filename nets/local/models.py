@@ -1,0 +1,209 @@
+"""Local linear and local constant forecasts (Bontempi, Birattari and Bersini, 1999)."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dynsys.embedding import TooShortError, spread
+from dynsys.series import Floats, Integers, as_count
+from nets.base import Forecaster, check_range, require_length
+from nets.history import History
+from nets.lags import DriverLags, Lags, as_driver_lags, as_lags
+from nets.local.library import Library
+from nets.local.predictor import Predictor
+from nets.local.tuning import Trial, climb, correlation_time
+
+# The ladders that open settings are chosen from.
+WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+NEIGHBOURS = tuple(tuple(scale * k // 2 for k in (4, 6, 8, 12, 16)) for scale in (1, 2, 4, 8, 16))
+REGULARISATIONS = (1e-8, 1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
+UPSAMPLES = (1, 4)
+FIRST_WINDOW = 6  # correlation times: about one and a half cycles of an oscillation
+WINDOW_SHARE = 0.2  # of the series, at most
+MAX_INPUTS = 32  # a longer window is read at every second value, or third, ...
+MOST_UPSAMPLED = 30_000  # values; more are dense enough as they are, and slow to scan
+MIN_PATTERNS = 3
+
+
+@dataclass(repr=False, eq=False)
+class _Local(Forecaster):
+    lags: Lags | None = None
+    neighbours: int | Sequence[int] | None = None
+    _: KW_ONLY
+    average: int = 3
+    upsample: int | None = None
+    fade: float = 0.3
+    driver_lags: DriverLags = 1
+
+    @abstractmethod
+    def _regularisations(self) -> Sequence[float | None]: ...
+
+    @abstractmethod
+    def _press_steps(self) -> int: ...
+
+    def _fit(self, history: History) -> None:
+        as_count(self.average, "average")
+        if self.fade != 1:
+            check_range(self.fade, "fade, unless it is 1,", 1e-3, 1)
+        columns = np.column_stack([history.y, history.X]).T
+        self.centre_ = np.nanmean(columns, axis=1)
+        self.scale_ = np.array([spread(column) or 1.0 for column in columns])
+        table, ladders = self._table(history), self._ladders(history)
+        driver_lags = as_driver_lags(self.driver_lags, history.X.shape[1])
+        reach = max(lag for lags in [[0], *driver_lags] for lag in lags)
+        shortest = max(*ladders["lags"][0], reach)
+        require_length(self, history, shortest + self._press_steps() - 1 + MIN_PATTERNS)
+
+        build = partial(self._predictor, table, driver_lags)
+        settings = {name: ladder[0] for name, ladder in ladders.items()}
+        if any(len(ladder) > 1 for ladder in ladders.values()):
+            trial = Trial.of(table, max(*ladders["lags"][-1], reach))
+            settings = climb(ladders, _first_rungs(ladders, history.y), build, trial)
+        self.predictor_ = build(**settings)
+        self.lags_, self.neighbours_ = list(settings["lags"]), self.predictor_.counts.tolist()
+        self.upsample_, self.regularisation_ = settings["upsample"], settings["regularisation"]
+        self.warmup_ = int(self.predictor_.lags.max())
+
+    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+        first = int(origins.min()) - self.warmup_
+        forecast = self.predictor_.forecast(self._table(history[first:]), origins - first, horizon)
+        return self.centre_[0] + self.scale_[0] * forecast
+
+    def _table(self, history: History) -> Floats:
+        y = np.pad(history.y, (0, len(history.X) - len(history)), constant_values=np.nan)
+        return (np.column_stack([y, history.X]) - self.centre_) / self.scale_
+
+    def _ladders(self, history: History) -> dict[str, Sequence[Any]]:
+        """The values that each setting may take, in the order in which they are chosen."""
+        windows = [window for window in WINDOWS if window <= max(WINDOW_SHARE * len(history), 1)]
+        ladders: dict[str, Sequence[Any]] = {
+            "upsample": UPSAMPLES if len(history) <= MOST_UPSAMPLED else (1,),
+            "lags": [range(1, window + 1, -(-window // MAX_INPUTS)) for window in windows],
+            "regularisation": self._regularisations(),
+            "neighbours": NEIGHBOURS,
+        }
+        if self.upsample is not None:
+            ladders["upsample"] = [as_count(self.upsample, "upsample")]
+        if self.lags is not None:
+            ladders["lags"] = [as_lags(self.lags)]
+        if self.neighbours is not None:
+            counts = [as_count(k, "Each of neighbours") for k in np.ravel(self.neighbours).tolist()]
+            ladders["neighbours"] = [sorted(set(counts)) or as_count(0, "The size of neighbours")]
+        return ladders
+
+    def _predictor(
+        self,
+        table: Floats,
+        driver_lags: list[list[int]],
+        upsample: int,
+        lags: Sequence[int],
+        regularisation: float | None,
+        neighbours: Sequence[int],
+    ) -> Predictor:
+        by_column = [lags, *driver_lags]
+        columns = np.repeat(np.arange(len(by_column)), [len(each) for each in by_column])
+        back = np.array([lag for each in by_column for lag in each])
+        metric = np.where(columns == 0, self.fade ** ((back - min(lags)) / max(lags)), 1.0)
+        library = Library.of(table, columns, back, metric, upsample, self._press_steps())
+        counts = np.array([count for count in neighbours if count < len(library)])
+        if not len(counts):
+            raise TooShortError(
+                f"The series is too short: it gives {len(library)} patterns without a gap, and "
+                f"{neighbours[0] + 1} are needed. Use fewer lags or neighbours, or more data."
+            )
+        low, high = float(np.nanmin(table[:, 0])), float(np.nanmax(table[:, 0]))
+        return Predictor(library, columns, back, counts, regularisation, self.average, low, high)
+
+
+def _first_rungs(ladders: dict[str, Sequence[Any]], y: Floats) -> dict[str, int]:
+    window = FIRST_WINDOW * correlation_time(y)
+    rungs = {
+        "upsample": 0,
+        "lags": int(np.searchsorted(WINDOWS, window)),
+        "regularisation": REGULARISATIONS.index(1e-2),
+        "neighbours": 1,
+    }
+    return {name: min(rung, len(ladders[name]) - 1) for name, rung in rungs.items()}
+
+
+@dataclass(repr=False, eq=False)
+class LocalLinear(_Local):
+    """y(t) = a + b . x(t), fitted anew for each forecast to the past inputs nearest to x(t).
+
+    Neighbours have tricube weights. Their number is chosen for each forecast by PRESS, the
+    leave-one-out error. Settings left out are chosen by forecasting stretches of the training
+    series, each hidden in turn.
+
+    It needs a system that returns near its past states, so it cannot follow a trend: forecasts
+    stay near the range seen. It stores the training series, and so forecasts that one too well.
+
+    Parameters
+    ----------
+    lags : int or list of int, optional
+        How many past values to read, or which; 1 is the latest.
+    neighbours : int or list of int, optional
+        The counts that compete, such as `range(4, 13)`. They may be below the number of inputs.
+        Counts that the series cannot supply are left out.
+    press_steps : int
+        PRESS scores leave-one-out forecasts iterated for this many steps along each neighbour's
+        orbit. 1 is the conventional statistic.
+    average : int
+        Average this many of the best counts, weighted by 1 / PRESS.
+    regularisation : float, optional
+        The ridge on the slopes, as a share of the neighbours' mean squared distance.
+    upsample : int, optional
+        Store this many interpolated points for each sample. It gives a coarsely sampled flow
+        closer neighbours, and is meaningless for a map. The history is never interpolated.
+    fade : float
+        The weight in a distance falls from 1 for the latest value towards this for the oldest.
+    driver_lags : int, list of int, or dict
+        How many rows of each driver to read, or which; 0 is the row being forecast. A dict gives
+        columns of `X`, by position, their own.
+
+    Attributes
+    ----------
+    lags_, neighbours_ : list of int
+    regularisation_ : float
+    upsample_ : int
+
+    Examples
+    --------
+    >>> from dynsys.systems import henon
+    >>> y = henon(1005)
+    >>> forecast = LocalLinear(lags=2).fit(y[:1000]).predict(5)
+    >>> bool(np.allclose(forecast, y[1000:], atol=0.02))
+    True
+    """
+
+    _: KW_ONLY
+    press_steps: int = 2
+    regularisation: float | None = None
+
+    def _regularisations(self) -> Sequence[float | None]:
+        if self.regularisation is None:
+            return REGULARISATIONS
+        check_range(self.regularisation, "regularisation", 0, np.inf)
+        return [float(self.regularisation)]
+
+    def _press_steps(self) -> int:
+        return as_count(self.press_steps, "press_steps")
+
+
+@dataclass(repr=False, eq=False)
+class LocalConstant(_Local):
+    """y(t) = the weighted mean of what followed the past inputs nearest to x(t).
+
+    It is steadier than `LocalLinear` under heavy noise, and far coarser on clean data. With
+    `neighbours=1` it is Lorenz's method of analogues. The parameters are those of `LocalLinear`,
+    without `press_steps` and `regularisation`.
+    """
+
+    def _regularisations(self) -> Sequence[float | None]:
+        return [None]
+
+    def _press_steps(self) -> int:
+        return 1

@@ -1,0 +1,97 @@
+"""Choose a local model's open settings by forecasting stretches of the training series."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+from dynsys.autocorrelation import correlations, first_below
+from dynsys.embedding import TooShortError, thinned
+from dynsys.series import Floats, Integers
+from nets.history import carried_forward
+from nets.local.predictor import Predictor
+
+HORIZON_SPANS = 10  # correlation times: long enough for an unstable model to show it
+MAX_HORIZON = 50
+TRIAL_STEPS = 2400  # the forecast steps that one trial may cost
+MAX_ORIGINS = 200
+SHARE_PER_TRIAL = 0.1  # of a short series, the most that one forecast covers
+SPLINE_REACH = 3  # samples over which an interpolated value still betrays a hidden one
+PATIENCE = 2  # scores are noisy, so a climb goes on past this many steps without a gain
+MIN_GAIN = 0.01  # in the log of the squared error
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Closed-loop forecasts inside the training series, each blind to the stretch it covers."""
+
+    table: Floats
+    origins: Integers
+    actual: Floats
+
+    @classmethod
+    def of(cls, table: Floats, span: int) -> Self:
+        y = table[:, 0]
+        longest = min(MAX_HORIZON, max(int(SHARE_PER_TRIAL * len(y)), 1))
+        horizon = min(HORIZON_SPANS * correlation_time(y), longest)
+        origins = np.arange(span, len(y) - horizon + 1)
+        origins = origins[~np.isnan(y[origins] + y[origins - 1])]
+        origins = origins[thinned(len(origins), min(MAX_ORIGINS, TRIAL_STEPS // horizon))]
+        actual = y[origins[:, None] + np.arange(horizon)]
+        return cls(np.nan_to_num(carried_forward(table)), origins, actual)
+
+    def score(self, predictor: Predictor) -> float:
+        """The mean log of each forecast's squared error, which no one lost orbit can swamp."""
+        horizon, library = self.actual.shape[1], predictor.library
+        reach = SPLINE_REACH * (library.upsample > 1)
+        hidden = [1 - library.steps - reach, horizon + int(predictor.lags.max()) + reach]
+        spare = len(library) - (hidden[1] - hidden[0]) * library.upsample
+        if spare <= predictor.counts[-1] or not len(self.origins):
+            return np.inf
+        ranges = self.origins[:, None] + hidden
+        errors = predictor.forecast(self.table, self.origins, horizon, ranges) - self.actual
+        return float(np.mean(np.log(np.nanmean(errors**2, axis=1) + 1e-20)))
+
+
+def correlation_time(y: Floats) -> int:
+    """The steps in which the autocorrelation falls to 1 / e."""
+    if np.nanmin(y) == np.nanmax(y):
+        return 1
+    return first_below(correlations(y), 1 / np.e) or len(y)
+
+
+def climb(
+    ladders: Mapping[str, Sequence[Any]],
+    start: Mapping[str, int],
+    build: Callable[..., Predictor],
+    trial: Trial,
+) -> dict[str, Any]:
+    """Move one setting at a time along its ladder while the score improves."""
+
+    def settings(rungs: Sequence[int]) -> dict[str, Any]:
+        return {name: ladders[name][rung] for name, rung in zip(ladders, rungs, strict=True)}
+
+    @cache
+    def score(rungs: tuple[int, ...]) -> float:
+        try:
+            return trial.score(build(**settings(rungs)))
+        except TooShortError:
+            return np.inf
+
+    best = tuple(start[name] for name in ladders)
+    for axis, ladder in enumerate(ladders.values()):
+        for direction in (-1, 1):
+            rung = best[axis] + direction
+            while 0 <= rung < len(ladder):
+                moved = (*best[:axis], rung, *best[axis + 1 :])
+                # Where nothing can be scored, the smallest setting is the likeliest to fit.
+                if score(moved) < score(best) - MIN_GAIN or (
+                    direction < 0 and score(best) == np.inf
+                ):
+                    best = moved
+                elif abs(rung - best[axis]) >= PATIENCE:
+                    break
+                rung += direction
+    return settings(best)
