@@ -1,6 +1,7 @@
 """Forecasters, and how they are trained, combined and scored."""
 
 from nets import metrics
+from nets.backtesting import Backtest, backtest
 from nets.base import Forecaster
 from nets.baselines.adjusted import Naive2
 from nets.baselines.arima import ARIMA
@@ -8,6 +9,8 @@ from nets.baselines.regression import WeightedRegression
 from nets.baselines.simple import Drift, Mean, MovingAverage, Naive, SeasonalNaive
 from nets.baselines.smoothing import ExponentialSmoothing, Theta
 from nets.committee import Committee
+from nets.counterpropagation import Counterpropagation
+from nets.error_feedback import ErrorFeedbackNetwork
 from nets.feedforward import MLP, TDNN
 from nets.local.models import LocalConstant, LocalLinear
 from nets.memory import GammaNetwork, LaguerreNetwork
@@ -23,13 +26,16 @@ __all__ = [
     "ARIMA",
     "MLP",
     "TDNN",
+    "Backtest",
     "BoxCox",
     "Committee",
+    "Counterpropagation",
     "Deseasonalise",
     "Detrend",
     "Difference",
     "Drift",
     "ElmanNetwork",
+    "ErrorFeedbackNetwork",
     "ExponentialSmoothing",
     "Forecaster",
     "FullyRecurrentNetwork",
@@ -48,5 +54,6 @@ __all__ = [
     "Theta",
     "Transformed",
     "WeightedRegression",
+    "backtest",
     "metrics",
 ]

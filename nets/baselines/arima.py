@@ -10,8 +10,8 @@ from dynsys.series import Floats, Integers, as_choice, as_count
 from nets.base import Forecaster, require_length
 from nets.baselines.arma import Terms, best_arma, quiet_statsmodels
 from nets.baselines.simple import as_season
-from nets.baselines.smoothing import latest
 from nets.history import History
+from nets.stretches import latest
 from nets.transforms.season import Deseasonalise, centred_average, has_two_seasons
 from nets.transforms.transformed import Transform, applied, inverted
 from nets.transforms.trend import Difference

@@ -8,8 +8,8 @@ from dynsys.compiled import kernel
 from dynsys.series import Floats, Integers
 from nets.base import check_range, require_length
 from nets.baselines.adjusted import SeasonallyAdjusted
-from nets.baselines.smoothing import latest
 from nets.history import History, carried_forward
+from nets.stretches import latest
 
 DISCOUNTS = 1 - np.geomspace(0.005, 0.8, 14)  # memories from 200 steps down to about one
 TO_LAST = np.linspace(0, 1, 11)

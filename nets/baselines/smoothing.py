@@ -11,6 +11,7 @@ from nets.baselines.adjusted import SeasonallyAdjusted
 from nets.baselines.simple import Univariate, as_season
 from nets.baselines.smoother import ALPHA, LEVEL, SLOPE, Smoother, fit_smoother
 from nets.history import History
+from nets.stretches import continued, latest
 from nets.transforms.season import Deseasonalise, has_two_seasons
 from nets.transforms.trend import fitted_line
 
@@ -142,20 +143,3 @@ def akaike_weights(criteria: Floats) -> Floats:
         return np.eye(len(criteria))[0]
     weights = np.exp((criteria.min() - criteria) / 2)
     return weights / weights.sum()
-
-
-def latest(history: History, count: int) -> History:
-    """The end of `history` that holds its last `count` known values."""
-    known = np.flatnonzero(~np.isnan(history.y))
-    return history[int(known[-count]) :] if len(known) > count else history
-
-
-def continued(training: History, history: History, start: int) -> History:
-    """`history`, led in by the training values from the time `start` up to its own first.
-
-    A smoother's state is known only at `start`. Any steps that neither series covers are a gap.
-    """
-    lead = np.full(max(history.start - start, 0), np.nan)
-    known = training.y[start - training.start :][: len(lead)]
-    lead[: len(known)] = known
-    return replace(history, y=np.concatenate([lead, history.y]), start=history.start - len(lead))

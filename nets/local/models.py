@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from dynsys.embedding import TooShortError, spread
+from dynsys.embedding import TooShortError
 from dynsys.series import Floats, Integers, as_count
 from nets.base import Forecaster, check_range, require_length
 from nets.history import History
+from nets.inputs import Scaler, flattened
 from nets.lags import DriverLags, Lags, as_driver_lags, as_lags
 from nets.local.library import Library
 from nets.local.predictor import Predictor
@@ -49,10 +50,8 @@ class _Local(Forecaster):
         as_count(self.average, "average")
         if self.fade != 1:
             check_range(self.fade, "fade, unless it is 1,", 1e-3, 1)
-        columns = np.column_stack([history.y, history.X]).T
-        self.centre_ = np.nanmean(columns, axis=1)
-        self.scale_ = np.array([spread(column) or 1.0 for column in columns])
-        table, ladders = self._table(history), self._ladders(history)
+        self.scaler_ = Scaler.of(history)
+        table, ladders = self.scaler_.table(history), self._ladders(history)
         driver_lags = as_driver_lags(self.driver_lags, history.X.shape[1])
         reach = max(lag for lags in [[0], *driver_lags] for lag in lags)
         shortest = max(*ladders["lags"][0], reach)
@@ -70,12 +69,10 @@ class _Local(Forecaster):
 
     def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
         first = int(origins.min()) - self.warmup_
-        forecast = self.predictor_.forecast(self._table(history[first:]), origins - first, horizon)
-        return self.centre_[0] + self.scale_[0] * forecast
-
-    def _table(self, history: History) -> Floats:
-        y = np.pad(history.y, (0, len(history.X) - len(history)), constant_values=np.nan)
-        return (np.column_stack([y, history.X]) - self.centre_) / self.scale_
+        forecast = self.predictor_.forecast(
+            self.scaler_.table(history[first:]), origins - first, horizon
+        )
+        return self.scaler_.restored(forecast)
 
     def _ladders(self, history: History) -> dict[str, Sequence[Any]]:
         """The values that each setting may take, in the order in which they are chosen."""
@@ -104,9 +101,7 @@ class _Local(Forecaster):
         regularisation: float | None,
         neighbours: Sequence[int],
     ) -> Predictor:
-        by_column = [lags, *driver_lags]
-        columns = np.repeat(np.arange(len(by_column)), [len(each) for each in by_column])
-        back = np.array([lag for each in by_column for lag in each])
+        columns, back = flattened([lags, *driver_lags])
         metric = np.where(columns == 0, self.fade ** ((back - min(lags)) / max(lags)), 1.0)
         library = Library.of(table, columns, back, metric, upsample, self._press_steps())
         counts = np.array([count for count in neighbours if count < len(library)])
@@ -180,7 +175,7 @@ class LocalLinear(_Local):
     """
 
     _: KW_ONLY
-    press_steps: int = 2
+    press_steps: int = 1
     regularisation: float | None = None
 
     def _regularisations(self) -> Sequence[float | None]:

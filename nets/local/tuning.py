@@ -45,8 +45,8 @@ class Trial:
     def score(self, predictor: Predictor) -> float:
         """The mean log of each forecast's squared error, which no one lost orbit can swamp."""
         horizon, library = self.actual.shape[1], predictor.library
-        reach = SPLINE_REACH * (library.upsample > 1)
-        hidden = [1 - library.steps - reach, horizon + int(predictor.lags.max()) + reach]
+        span = int(predictor.lags.max())
+        hidden = [1 - library.steps - SPLINE_REACH, horizon + span + SPLINE_REACH]
         spare = len(library) - (hidden[1] - hidden[0]) * library.upsample
         if spare <= predictor.counts[-1] or not len(self.origins):
             return np.inf

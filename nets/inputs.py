@@ -1,0 +1,39 @@
+"""The lagged inputs of the models that compare patterns by distance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dynsys.embedding import spread
+from dynsys.series import Floats, Integers
+from nets.history import History
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """The mean and the standard deviation of the training series, then of each driver."""
+
+    centre: Floats
+    scale: Floats
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        columns = np.column_stack([history.y, history.X]).T
+        return cls(np.nanmean(columns, axis=1), np.array([spread(c) or 1.0 for c in columns]))
+
+    def table(self, history: History) -> Floats:
+        """The standardised series beside its drivers; NaN where the drivers run on past it."""
+        y = np.pad(history.y, (0, len(history.X) - len(history)), constant_values=np.nan)
+        return (np.column_stack([y, history.X]) - self.centre) / self.scale
+
+    def restored(self, forecast: Floats) -> Floats:
+        return self.centre[0] + self.scale[0] * forecast
+
+
+def flattened(lags_by_column: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
+    """The column of the table, and the lag, of each input."""
+    pairs = [(column, lag) for column, lags in enumerate(lags_by_column) for lag in lags]
+    columns, lags = np.array(pairs).T.copy()
+    return columns, lags
