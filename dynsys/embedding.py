@@ -38,14 +38,7 @@ def complete_vectors(
     series: Floats, dimension: int, delay: int, needed: int = 2
 ) -> tuple[Floats, Integers]:
     """The delay vectors that touch no gap, and the time at which each starts."""
-    span = (dimension - 1) * delay
-    times = np.empty(0, dtype=np.int64)
-    if span < len(series):
-        missing, count = np.isnan(series), len(series) - span
-        touched = np.zeros(count, dtype=bool)
-        for offset in range(0, span + 1, delay):
-            touched |= missing[offset : offset + count]
-        times = np.flatnonzero(~touched)
+    times, span = _complete_times(series, dimension, delay), (dimension - 1) * delay
     if len(times) < needed:
         raise TooShortError(
             f"The series is too short: it gives {len(times)} complete vectors of {dimension} "
@@ -53,6 +46,19 @@ def complete_vectors(
             "needed. Pass a longer series, or a smaller dimension, delay or Theiler window."
         )
     return windows(series, dimension, delay)[times], times
+
+
+def count_vectors(series: Floats, dimension: int, delay: int) -> int:
+    """How many delay vectors touch no gap."""
+    return len(_complete_times(series, dimension, delay))
+
+
+def _complete_times(series: Floats, dimension: int, delay: int) -> Integers:
+    missing, count = np.isnan(series), max(0, len(series) - (dimension - 1) * delay)
+    touched = np.zeros(count, dtype=bool)
+    for offset in range(0, dimension * delay, delay):
+        touched |= missing[offset : offset + count]
+    return np.flatnonzero(~touched)
 
 
 class TooShortError(ValueError):
@@ -112,3 +118,12 @@ def as_positive(value: Any, name: str) -> float:
 def as_limit(value: Any, name: str) -> int | None:
     """Check a cap on the number of vectors used, where None means all of them."""
     return None if value is None else as_count(value, name, minimum=20)
+
+
+def fullest_stretch(series: Floats, length: int) -> slice:
+    """The earliest stretch of up to `length` samples with the fewest gaps."""
+    if len(series) <= length:
+        return slice(0, len(series))
+    gaps = np.concatenate([[0], np.cumsum(np.isnan(series))])
+    start = int(np.argmin(gaps[length:] - gaps[:-length]))
+    return slice(start, start + length)

@@ -32,3 +32,18 @@ def neighbour_errors(
 def root_mean_square(values: Floats) -> float:
     """The square root of the mean square."""
     return float(np.sqrt(np.mean(np.square(values))))
+
+
+def linear_errors(series: Floats, dimension: int, delay: int) -> Floats:
+    """Leave-one-out errors of the best linear forecast one delay ahead."""
+    extended, _ = complete_vectors(series, dimension + 1, delay)
+    basis, sizes, _ = np.linalg.svd(
+        np.column_stack([extended[:, :-1], np.ones(len(extended))]), full_matrices=False
+    )
+    basis, future = basis[:, sizes > 1e-10 * sizes[0]], extended[:, -1]
+    return (future - basis @ (basis.T @ future)) / np.maximum(1 - (basis**2).sum(axis=1), 0.01)
+
+
+def robust_spread(errors: Floats) -> float:
+    """The standard deviation of Gaussian errors with this median size. Gaps are skipped."""
+    return float(np.nanmedian(np.abs(errors)) / 0.6745)

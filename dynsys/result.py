@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
@@ -35,7 +36,8 @@ class Result:
     reliable: bool = True
     reason: str = ""
 
-    _headline: ClassVar[tuple[str, ...]] = ("value",)
+    _headline: ClassVar[tuple[str, ...]] = ("value",)  # what the repr shows
+    _derived: ClassVar[tuple[str, ...]] = ()  # the properties that `to_dict` adds
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -54,14 +56,7 @@ class Result:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the curve that the estimate was read from, on `ax` or on a new figure."""
-        if ax is None:
-            from matplotlib import pyplot
-
-            _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
-        self._draw(ax)
-        if ax.get_legend_handles_labels()[0] and ax.get_legend() is None:
-            ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
-        return ax
+        return on_axes(self._draw, ax)
 
     def _draw(self, ax: Axes) -> None:
         """A result with no curve shows its reason."""
@@ -69,10 +64,23 @@ class Result:
         ax.set_axis_off()
 
 
+def on_axes(draw: Callable[[Axes], object], ax: Axes | None) -> Axes:
+    """Draw on `ax`, or on a new figure, and add a legend if anything is labelled."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
+    draw(ax)
+    if ax.get_legend_handles_labels()[0] and ax.get_legend() is None:
+        ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+    return ax
+
+
 def plain(value: Any) -> Any:
     """Turn records, arrays and NumPy scalars into what `json.dumps` takes without complaint."""
     if is_dataclass(value):
         kept = [item.name for item in fields(value) if not item.metadata.get("bulky")]
+        kept += getattr(value, "_derived", ())
         return {name: plain(getattr(value, name)) for name in kept}
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())

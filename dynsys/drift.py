@@ -1,0 +1,119 @@
+"""Whether one regime holds from the start of a series to its end."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynsys.delay import optimal_delay
+from dynsys.embedding import standardise
+from dynsys.result import CHOSEN, Result, record
+from dynsys.series import Floats, as_count, as_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MINIMUM_POINTS = 20
+BLOCKS = 20
+SHORTEST_BLOCK = 3
+# Student's t for the best of all splits. Independent blocks pass 6 about once in 5,000 series; a
+# straight line gives 7.4.
+LEAST_SCORE = 6.0
+# In a very long series any wobble is significant. A change must be this many standard deviations.
+LEAST_CHANGE = 0.1
+# A trend is worth removing if it explains this share of the variance of the blocks' means,
+TREND_SHARE = 0.7
+# and this share of the variance of the series.
+LEAST_TREND = 0.002
+
+
+@record
+class Stationarity(Result):
+    """Each of the `features` by block, and the strongest change among them.
+
+    `feature` changes most clearly at sample `change`, with Student's t of `score`.
+    """
+
+    stationary: bool
+    feature: str
+    change: int
+    score: float
+    centres: Floats
+    features: dict[str, Floats]
+
+    _headline = ("stationary", "score")
+
+    def _draw(self, ax: Axes) -> None:
+        for name, values in self.features.items():
+            ax.plot(self.centres, values, ".-", label=name)
+        if not self.stationary:
+            ax.axvline(self.change, color=CHOSEN, ls="--", label=f"change in {self.feature}")
+        ax.set(xlabel="centre of block (samples)", ylabel="mean over the block (s.d.)")
+
+
+def stationarity(x: ArrayLike, delay: int | None = None) -> Stationarity:
+    """Compare the level, spread and speed of twenty blocks before and after every split.
+
+    Speed is the mean change over one delay. The scatter between blocks sets the scale, so
+    correlation shorter than a block raises no alarm. A change that leaves all three alone, or a
+    regime that comes and goes, is missed: `recurrence_windows` can show those.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=1000)
+    >>> stationarity(noise + (np.arange(1000) >= 600)).change
+    600
+    """
+    series = standardise(as_series(x, MINIMUM_POINTS))
+    delay = optimal_delay(series).value if delay is None else as_count(delay, "delay")
+    blocks = _blocks(series)
+    level = np.array([series[block].mean() for block in blocks])
+    features = {"level": level, "spread": np.array([series[block].std() for block in blocks])}
+    lags = [min(delay, len(block) - 1) for block in blocks]
+    features["speed"] = np.array(
+        [np.abs(series[b[k:]] - series[b[:-k]]).mean() for b, k in zip(blocks, lags, strict=True)]
+    )
+    score, split, feature = max((*_best_split(values), name) for name, values in features.items())
+    change, stationary = int(blocks[split][0]), score < LEAST_SCORE
+    return Stationarity(
+        stationary=stationary,
+        feature=feature,
+        change=change,
+        score=score,
+        centres=np.array([block.mean() for block in blocks]),
+        features=features,
+        reason="level, spread and speed hold steady"
+        if stationary
+        else f"the {feature} differs before and after sample {change:,}",
+    )
+
+
+def trend(series: Floats) -> Floats | None:
+    """The straight line or parabola that the level follows, if it clearly follows one."""
+    observed, blocks = ~np.isnan(series), _blocks(series)
+    time = np.linspace(-1, 1, len(series))
+    centres, level = np.array([(time[b].mean(), series[b].mean()) for b in blocks]).T
+    left = [np.var(level - np.polyval(np.polyfit(centres, level, k), centres)) for k in range(3)]
+    degree = 2 if left[2] < left[1] / 2 else 1
+    if left[degree] >= (1 - TREND_SHARE) * left[0] or left[0] < LEAST_TREND * np.nanvar(series):
+        return None
+    return np.polyval(np.polyfit(time[observed], series[observed], degree), time)
+
+
+def _blocks(series: Floats) -> list[np.ndarray]:
+    observed = np.flatnonzero(~np.isnan(series))
+    return np.array_split(observed, min(BLOCKS, len(observed) // SHORTEST_BLOCK))
+
+
+def _best_split(values: Floats) -> tuple[float, int]:
+    """The largest two-sample t over splits that leave two blocks on each side."""
+    scores = []
+    for split in range(2, len(values) - 1):
+        before, after = values[:split], values[split:]
+        pooled = (before.var() * len(before) + after.var() * len(after)) / (len(values) - 2)
+        error = np.sqrt(pooled * (1 / len(before) + 1 / len(after)))
+        error = max(error, LEAST_CHANGE / LEAST_SCORE)
+        scores.append((float(abs(before.mean() - after.mean()) / error), split))
+    return max(scores)

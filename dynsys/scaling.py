@@ -1,0 +1,85 @@
+"""Read a dimension and a noise level from correlation sums."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import erf
+
+from dynsys.series import Floats, Integers
+
+PER_OCTAVE = 4  # radii
+# A local slope spans one octave: less than that shows the fractal's ripples, not its dimension.
+REACH = PER_OCTAVE // 2
+FEWEST_PAIRS = 50
+# A plateau holds over this many embedding dimensions and at least this many local slopes.
+BAND = 3
+NARROWEST = 4
+# Beyond this many standard deviations a ball feels the edge of the attractor.
+WIDEST_RADIUS = 0.6
+# Noise is seen once it adds this much slope per dimension at some radius with enough pairs.
+FANNED = 0.3
+WELL_COUNTED = 2000  # more pairs than this earn a slope no more weight
+
+
+class Plateau(NamedTuple):
+    """A block of local slopes: its rows, its columns, their mean and how far they stray."""
+
+    rows: slice
+    columns: slice
+    value: float
+    scatter: float
+    climb: float  # the rise of the mean slope per embedding dimension
+
+
+def local_slopes(counts: Integers) -> Floats:
+    """d ln C / d ln r at each radius, or NaN where too few pairs lie within it."""
+    logs = np.log2(np.where(counts >= FEWEST_PAIRS, counts, np.nan))
+    slopes = np.full(counts.shape, np.nan)
+    slopes[:, REACH:-REACH] = logs[:, 2 * REACH :] - logs[:, : -2 * REACH]
+    return slopes
+
+
+def flattest_plateau(
+    slopes: Floats, independent: Floats, radii: Floats, lowest: int, smallest: float
+) -> Plateau | None:
+    """The block whose slopes agree best for its width, from row `lowest` and radius `smallest` up.
+
+    `independent` is the number of independent pairs behind each slope: a block that rests on few
+    may be flat by luck, and is charged their counting error.
+    """
+    best, chosen = np.inf, None
+    allowed = (radii >= smallest) & (radii <= WIDEST_RADIUS)
+    for row in range(lowest, len(slopes) - BAND + 1):
+        rows = slice(row, row + BAND)
+        usable = np.flatnonzero(allowed & ~np.isnan(slopes[rows]).any(axis=0))
+        for start, first in enumerate(usable[: max(0, len(usable) - NARROWEST + 1)]):
+            block, widths = slopes[rows, usable[start:]], np.arange(1, len(usable) - start + 1)
+            mean = block.mean(axis=0).cumsum() / widths
+            variance = (block**2).mean(axis=0).cumsum() / widths - mean**2
+            score = (variance + 1 / independent[row + BAND - 1, first]) / widths**2
+            width = NARROWEST + int(score[NARROWEST - 1 :].argmin())
+            if score[width - 1] < best:
+                best, chosen = score[width - 1], (rows, slice(first, first + width))
+    if chosen is None:
+        return None
+    block = slopes[chosen]
+    climb = (block[-1].mean() - block[0].mean()) / (BAND - 1)
+    return Plateau(*chosen, float(block.mean()), float(block.std()), float(climb))
+
+
+def noise_level(slopes: Floats, counts: Integers, radii: Floats, lowest: int) -> float | None:
+    """Schreiber's estimate: Gaussian noise of size s adds g(r / 2s) to the slope per dimension.
+
+    Here g(z) = 2 z exp(-z²) / (sqrt(pi) erf z). It is None if the slopes never fan out.
+    """
+    added = np.diff(slopes[lowest:], axis=0)
+    rows, columns = np.nonzero(~np.isnan(added) & (radii <= WIDEST_RADIUS))
+    if not len(rows):
+        return None
+    weights = np.minimum(counts[lowest + 1 :][rows, columns], WELL_COUNTED)
+    levels = np.geomspace(radii[0], 1, 300)
+    z = radii[columns] / (2 * levels[:, None])
+    expected = 2 * z * np.exp(-(z**2)) / (np.sqrt(np.pi) * erf(z))
+    misfit = (expected - added[rows, columns]) ** 2 @ weights
+    best = int(misfit.argmin())
+    return float(levels[best]) if expected[best].max() > FANNED else None

@@ -1,0 +1,60 @@
+"""Find what is wrong with a recording, set aside what can be, and say so."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dynsys.drift import trend
+from dynsys.embedding import resolution, spread, standardise
+from dynsys.faults import clipped_share, spikes
+from dynsys.series import Floats
+
+# Rounding to a step of this many standard deviations adds 1% of noise.
+COARSE = 0.035
+LISTED = 5
+
+
+class Screened(NamedTuple):
+    """The series to analyse, in its own units, and what was found on the way."""
+
+    series: Floats
+    warnings: tuple[str, ...]
+    detrended: bool
+    clipped: bool
+
+
+def screen(series: Floats, despike: bool, detrend: bool) -> Screened:
+    """Turn spikes into gaps and subtract a trend. Gaps, clipping and rounding are only reported."""
+    warnings, series, unit = [], series.copy(), spread(series)
+    if gaps := int(np.isnan(series).sum()):
+        warnings.append(
+            f"{gaps:,} of {len(series):,} values are missing. Delay vectors that touch a gap "
+            "were skipped."
+        )
+    if clipped := clipped_share(series):
+        warnings.append(
+            f"{clipped:.1%} of the values sit at the very limit of the range, as when a sensor "
+            "clips. What happened beyond the limit is lost."
+        )
+    if (step := resolution(series)) > COARSE * unit:
+        warnings.append(
+            f"The values are rounded to steps of {step:.3g}, which acts as noise of "
+            f"{step / unit / 12**0.5:.1%} of the standard deviation."
+        )
+    if despike and len(found := spikes(standardise(series))):
+        series[found] = np.nan
+        places = ", ".join(map(str, found[:LISTED])) + (", ..." if len(found) > LISTED else "")
+        warnings.append(
+            f"Lone spikes were treated as gaps ({len(found)}, at position {places}). "
+            "Pass despike=False to keep them."
+        )
+    standard = standardise(series)
+    level = trend(standard) if detrend else None
+    # A series that is nothing but its trend would leave only rounding errors to analyse.
+    if level is None or np.nanstd(standard - level) < 1e-6:
+        return Screened(series, tuple(warnings), False, bool(clipped))
+    warnings.append(
+        f"The level drifts by {np.ptp(level) * spread(series):.3g} over the series. This trend "
+        "was subtracted first; pass detrend=False to keep it."
+    )
+    return Screened(series - level * spread(series), tuple(warnings), True, bool(clipped))

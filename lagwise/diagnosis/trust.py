@@ -1,0 +1,84 @@
+"""Judge each result in the light of all the others. A method alone cannot see most of its traps."""
+
+from dataclasses import replace
+
+from lagwise.diagnosis.result import Diagnosis
+from lagwise.diagnosis.screening import Screened
+
+# An exponent whose interval is wider than this share of it, either way, gives only its sign.
+WIDEST_MARGIN = 0.35
+# A second method agrees if it comes within this share of the networks' exponent.
+AGREEMENT = 0.2
+SHORT = 300  # points; below this there is a verdict and an exponent, but seldom more
+CHECKS = ("local_linear", "rosenstein", "kantz")
+DIMENSIONS = ("correlation_dimension", "generalised_dimensions")
+
+
+def qualify(diagnosis: Diagnosis, screened: Screened, searched: slice) -> Diagnosis:
+    """Mark what the verdict or the recording's faults make unreliable, and add the warnings."""
+    general = _general_doubt(diagnosis, screened)
+    doubts = {"lyapunov": general or _doubt_of_exponent(diagnosis)}
+    drifted = "what is left of the trend blurs the attractor" if screened.detrended else ""
+    doubts |= dict.fromkeys(DIMENSIONS, general or drifted)
+    doubts |= {name: doubts["lyapunov"] or _disagreement(diagnosis, name) for name in CHECKS}
+    changes = {
+        name: replace(result, reliable=False, reason=doubt)
+        for name, doubt in doubts.items()
+        if doubt and (result := getattr(diagnosis, name)) and result.reliable
+    }
+    warnings = (*diagnosis.warnings, *_warnings(diagnosis, searched))
+    spectrum = changes.get("lyapunov", diagnosis.lyapunov)
+    changes["lyapunov"] = replace(spectrum, local_times=spectrum.local_times + searched.start)
+    return replace(diagnosis, warnings=warnings, **changes)
+
+
+def _general_doubt(diagnosis: Diagnosis, screened: Screened) -> str:
+    if diagnosis.verdict == "stochastic":
+        return "the series is stochastic, and this describes a deterministic rule"
+    if diagnosis.verdict == "undecided":
+        return "the series could not be shown to be either chaotic or regular"
+    if not diagnosis.stationarity.stationary:
+        return "the series is not stationary, so this mixes different regimes"
+    return "the sensor clips, which hides part of the attractor" if screened.clipped else ""
+
+
+def _doubt_of_exponent(diagnosis: Diagnosis) -> str:
+    low, high = diagnosis.lyapunov.interval
+    if diagnosis.verdict == "regular":
+        neutral = low <= 0 <= high
+        return (
+            "" if neutral else "the series never leaves its cycle, so the true value is only <= 0"
+        )
+    if (high - low) / 2 > WIDEST_MARGIN * diagnosis.lyapunov.value:
+        return "the interval is too wide to give more than the sign"
+    return ""
+
+
+def _disagreement(diagnosis: Diagnosis, name: str) -> str:
+    check, best = getattr(diagnosis, name), diagnosis.lyapunov
+    margin = max(AGREEMENT * abs(best.value), best.interval[1] - best.value)
+    if check and abs(check.value - best.value) > margin:
+        return "it disagrees with the networks, which noise and curvature bias less"
+    return ""
+
+
+def _warnings(diagnosis: Diagnosis, searched: slice) -> list[str]:
+    warnings = []
+    if not diagnosis.stationarity.stationary:
+        warnings.append(
+            f"The series is not stationary: {diagnosis.stationarity.reason}. Every figure mixes "
+            "the two parts, so analyse each on its own."
+        )
+    if not diagnosis.delay.reliable:
+        warnings.append(f"The delay is unreliable: {diagnosis.delay.reason}.")
+    if diagnosis.samples < SHORT:
+        warnings.append(
+            f"With {diagnosis.samples} points, the delay, the season and a strong one-step rule "
+            "can be found. An exponent is rough, and a fractal dimension needs a thousand or more."
+        )
+    if searched.stop - searched.start < diagnosis.samples:
+        warnings.append(
+            f"The series is long, so the dimensions, exponents and tests rest on samples "
+            f"{searched.start:,} to {searched.stop:,} or fewer. Each result states how many."
+        )
+    return warnings

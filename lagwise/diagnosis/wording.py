@@ -1,0 +1,137 @@
+"""A diagnosis in words: the summary and the table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from dynsys.result import Result, time_unit
+
+if TYPE_CHECKING:
+    from dynsys.divergence import Divergence
+    from dynsys.spectrum import Spectrum
+    from lagwise.diagnosis.result import Diagnosis
+
+Row = tuple[str, str, str]
+
+OPENINGS = {
+    "chaotic": "The series is chaotic: it follows a rule, but small errors grow.",
+    "regular": "The series is regular: one or several cycles that repeat.",
+    "stochastic": "The series is stochastic: no low-dimensional rule accounts for it.",
+    "undecided": "The evidence does not settle what kind of series this is.",
+}
+# The two dimensions are nearly equal in theory, so a wider gap betrays a spurious exponent.
+DIMENSIONS_AGREE = 0.35
+
+
+def summary(d: Diagnosis) -> list[str]:
+    """The verdict, its evidence, the invariants that can be trusted, and the horizon."""
+    sentences = [OPENINGS[d.verdict], *d.evidence]
+    if d.verdict == "chaotic" and d.lyapunov.reliable:
+        sentences.append(f"The largest Lyapunov exponent is {_exponent(d)}.")
+    if d.correlation_dimension.reliable:
+        sentences.append(f"The correlation dimension is {_dimension(d)}.")
+    if d.season.value is not None and d.verdict != "chaotic":
+        sentences.append(f"It has a season of {_span(d.season.period or 0, d.dt)}.")
+    memory = d.autocorrelation.decorrelation_time
+    if d.horizon is not None:
+        sentences.append(f"It can be predicted about {_span(d.horizon, d.dt)} ahead.")
+    elif d.verdict == "regular":
+        sentences.append("Nothing in it limits how far ahead it can be predicted.")
+    elif d.verdict == "stochastic" and memory and d.delay.reliable and d.season.value is None:
+        sentences.append(f"Its correlation with its past fades within {_span(memory, d.dt)}.")
+    return sentences
+
+
+def table(d: Diagnosis) -> list[Row]:
+    """One row for each quantity that was measured."""
+    return [("Verdict", d.verdict, ""), *_geometry(d), *_exponents(d), *_tests(d), *_others(d)]
+
+
+def _geometry(d: Diagnosis) -> Iterator[Row]:
+    yield _row("Delay", _span(d.delay.value, d.dt), d.delay)
+    yield _row("Embedding dimension", str(d.dimension.value), d.dimension)
+    sums = d.correlation_dimension
+    yield _row("Correlation dimension", _dimension(d) if sums.reliable else "none found", sums)
+    if (others := d.generalised_dimensions) and others.reliable:
+        value = f"{others.capacity:.1f} and {others.information:.2f}"
+        yield _row("Dimensions D0 and D1", value, others)
+    at_most = "under " if d.noise.kind == "bound" else ""
+    share = max(d.noise.value, 0.001) if at_most else d.noise.value
+    yield _row("Noise", f"{at_most}{share:.1%} of the standard deviation", d.noise)
+    yield _row("Season", _span(d.season.period, d.dt) if d.season.period else "none", d.season)
+
+
+def _exponents(d: Diagnosis) -> Iterator[Row]:
+    best, sums, unit = d.lyapunov, d.correlation_dimension, f"nats per {time_unit(d.dt)}"
+    yield _row("Largest Lyapunov exponent", _exponent(d), best, "from the networks' Jacobians")
+    if d.horizon is None:
+        return
+    for name, check in checks(d).items():
+        yield _row(f"Exponent by {name}", f"{check.value:.3g} {unit}", check, "agrees")
+    marked = zip(best.exponents, best.spurious, strict=True)
+    listed = ", ".join(f"[{value:.3g}]" if mark else f"{value:.3g}" for value, mark in marked)
+    note = "those in brackets may be spurious" if best.spurious.any() else ""
+    yield _row("Lyapunov spectrum", f"{listed} {unit}", best, note)
+    note = ""
+    if sums.reliable and sums.value and abs(best.kaplan_yorke - sums.value) > DIMENSIONS_AGREE:
+        note = "unreliable: far from the correlation dimension, so a lower exponent is wrong"
+    yield _row("Kaplan-Yorke dimension", f"{best.kaplan_yorke:.2f}", best, note)
+    yield _row("Entropy bound", f"{best.entropy:.3g} {unit}", best, "the positive exponents' sum")
+    if sums.reliable:
+        yield "Correlation entropy", f"{sums.entropy:.3g} {unit}", "tends to come out high"
+    note = "for the noise, or 1%, to grow to one standard deviation"
+    yield _row("Prediction horizon", _span(d.horizon, d.dt), best, note)
+
+
+def _tests(d: Diagnosis) -> Iterator[Row]:
+    for name, test in (("forecast error", d.surrogates), ("time reversal", d.time_reversal)):
+        outcome = "differs from" if test.rejected else "is consistent with"
+        yield f"Surrogates, {name}", f"p = {test.p_value:.2g}", f"{outcome} linear noise"
+    yield _row("Stationary", "yes" if d.stationarity.stationary else "no", d.stationarity)
+    rqa = d.recurrence
+    value = f"determinism {rqa.determinism:.2f}, laminarity {rqa.laminarity:.2f}"
+    yield _row("Recurrence", value, rqa, f"at a rate of {rqa.rate:.1%}")
+
+
+def _others(d: Diagnosis) -> Iterator[Row]:
+    measures = (
+        ("Learnability", d.learnability, "", "0 for noise, 1 if the past fixes the next value"),
+        ("Permutation entropy", d.permutation_entropy, "", "1 for white noise"),
+        ("Sample entropy", d.sample_entropy, " nats", ""),
+        ("DFA exponent", d.detrended_fluctuation, "", "0.5 for white noise"),
+        ("Hurst exponent", d.hurst, "", "0.5 for white noise"),
+    )
+    for name, result, unit, note in measures:
+        if result is None:
+            yield name, "not estimated", "the series has too few usable points"
+        else:
+            yield _row(name, f"{result.value:.2f}{unit}", result, note)
+
+
+def checks(d: Diagnosis) -> dict[str, Spectrum | Divergence]:
+    """The other estimates of the largest exponent, by name."""
+    named = {"local linear fits": d.local_linear, "Rosenstein": d.rosenstein, "Kantz": d.kantz}
+    return {name: result for name, result in named.items() if result is not None}
+
+
+def _row(quantity: str, value: str, result: Result, note: str = "") -> Row:
+    if not result.reliable:
+        return quantity, value, f"unreliable: {result.reason}"
+    return quantity, value, note or result.reason
+
+
+def _exponent(d: Diagnosis) -> str:
+    low, high = d.lyapunov.interval
+    return f"{d.lyapunov.value:.3g} ({low:.3g} to {high:.3g}) nats per {time_unit(d.dt)}"
+
+
+def _dimension(d: Diagnosis) -> str:
+    low, high = d.correlation_dimension.interval or (0, 0)
+    return f"{d.correlation_dimension.value:.2f} ({low:.2f} to {high:.2f})"
+
+
+def _span(samples: float, dt: float) -> str:
+    count = f"{samples:,.0f}" if samples >= 100 else f"{samples:.3g}"
+    text = f"{count} sample{'s' * (count != '1')}"
+    return text if dt == 1 else f"{text} ({samples * dt:.3g} time units)"
