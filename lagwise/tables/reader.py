@@ -1,43 +1,200 @@
-"""Read one series, or many, from a clean CSV file or an example."""
+"""Read one series, or each of many: source, cells, roles, timeline, Table."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Unpack
 
 import pandas as pd
 
+from lagwise.tables import examples, roles, sources
+from lagwise.tables.assembly import assemble
+from lagwise.tables.numerals import to_numbers
+from lagwise.tables.options import Keywords, Names, Options, checked
 from lagwise.tables.table import Table, Unreadable
+from lagwise.tables.timeline import Timeline, lay_out
+from lagwise.tables.wording import names, printable, quoted, rows, setting
 
 
-def read(source: Any, column: str | None = None, exog: Sequence[str] | None = None) -> Table:
-    """Read one series and its drivers."""
-    name = Path(str(source)).name
-    example = name.removeprefix("example:")
-    if example != name:
-        source = Path(__file__).parents[1] / "data" / f"{example}.csv"
-        if not source.exists():
-            from dynsys import systems
+def read(
+    source: Any, column: Names | None = None, exog: Names | None = None, **how: Unpack[Keywords]
+) -> Table:
+    """Read one evenly spaced series, and its drivers, from a file as it was saved.
 
-            y = pd.Series(getattr(systems, example)(5000), name="x")
-            return Table(y, "x", name, f"Read 5,000 rows of x from {name}.")
-        column = column or {"gas": "sales"}.get(example)
-    frame = pd.read_csv(source)
-    if "week" in frame:
-        frame = frame.drop(columns=["year", "week"])
-        frame.index = pd.date_range("2000-08-21", periods=len(frame), freq="W-MON")
-    elif frame.columns[0] in ("ds", "date", "month"):
-        frame.index = pd.DatetimeIndex(frame.pop(frame.columns[0]), freq="infer")
-    others = [other for other in frame if other not in (exog or ())]
-    if column not in others and (column or len(others) > 1):
-        raise ValueError(f"Choose one of {', '.join(others)} with column= (--column).")
-    y = frame[column or others[0]].astype(float)
-    X = frame[list(exog)].astype(float) if exog else None
-    return Table(y, y.name, name, f"Read {len(y):,} rows of {y.name} from {name}.", X)
+    Whatever is left out is worked out from the file. Where the file leaves real doubt, a
+    `ValueError` names the row and the keyword that settles it.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, "-" for standard input, "example:NAME", or a pandas or polars data
+        frame. A file may be delimited text, a workbook, JSON, Parquet or .npy.
+    column
+        The column that holds the series: its name, or its number counted from 1.
+    exog
+        The columns that drive it. Their rows after the last value become `Table.future`.
+    time
+        The column or columns that give the time, or "none" to take the rows in their order.
+    id, series
+        The column that tells the series of a long table apart, and the one series to read.
+    step
+        Resample to this step: a number, or a length such as "15min", "day" or "month".
+    aggregate
+        How to merge the values that share a time or a step: "mean", "sum", "median", "min",
+        "max", "first" or "last". Drivers are averaged.
+    date_format
+        "dmy", "mdy", "ymd", or a `strptime` pattern.
+    timezone
+        The zone whose clocks the times follow, such as "Europe/Berlin".
+    decimal
+        The decimal mark, "." or ",".
+    missing
+        Further spellings of a missing value, such as -999. With "", an empty row is a gap.
+    separator
+        What parts the cells: one character, "tab" or "space".
+    header
+        The row that holds the names, counted from 1, or 0 if none does.
+    sheet
+        The sheet of a workbook, by name or by number.
+    encoding
+        The encoding of a text file.
+
+    Examples
+    --------
+    >>> read("example:sunspots")
+    Read 2,820 rows of 'sunspots' from example:sunspots: 1749-01-01 to 1983-12-01, step 1 month, no gaps.
+    >>> read("example:gas", exog="max_temperature").X.shape
+    (616, 1)
+    """  # noqa: E501
+    file = _File(source, checked(column=column, exog=exog, **how), all_columns=False)
+    if len(file.roles.targets) > 1:
+        raise ValueError(
+            f"One series is needed here, not {names(file.roles.targets)}. Choose one with "
+            f"{setting('column')}."
+        )
+    if len(file.groups) > 1:
+        raise ValueError(
+            f"The table holds {len(file.groups):,} series: {names(list(file.groups))}. Choose one "
+            f"with {setting('series')}, or read them all with read_many."
+        )
+    return file.only_table()
 
 
 def read_many(
-    source: Any, column: Sequence[str] | None = None, exog: Sequence[str] | None = None
+    source: Any,
+    column: Names | None = None,
+    exog: Names | None = None,
+    *,
+    all_columns: bool = False,
+    **how: Unpack[Keywords],
 ) -> Iterator[Table | Unreadable]:
-    """Read each of several columns."""
-    for name in column or [""]:
-        yield read(source, name or None, exog)
+    """Read each series of a long table, or each of several columns, in the file's order.
+
+    A faulty series among several comes as an `Unreadable`, and the rest go on. A fault of the
+    whole file, or of its only series, raises a `ValueError` at once.
+
+    Parameters
+    ----------
+    column
+        One column or a list of them.
+    all_columns
+        Read every column of numbers that is not a time, a row number, an id or a driver.
+
+    The other parameters are those of `read`.
+
+    Examples
+    --------
+    >>> long = pd.DataFrame({"unique_id": list("aabb"), "ds": [1, 2, 1, 2], "y": [5, 6, 7, "?!"]})
+    >>> [(item.name, type(item).__name__) for item in read_many(long)]
+    [('a', 'Table'), ('b', 'Unreadable')]
+    """
+    if all_columns and column is not None:
+        raise ValueError(f"Pass {setting('column')} or all_columns=True (--all-columns), not both.")
+    file = _File(source, checked(column=column, exog=exog, **how), all_columns)
+    if len(file.groups) == len(file.roles.targets) == 1:
+        return iter([file.only_table()])
+    if len(file.groups) == 1:
+        [(name, chosen)] = file.groups.items()
+        return file.tables(name, file.timeline(name, chosen))
+    return file.all_tables()
+
+
+class _File:
+    """A source whose columns have their roles, and whose rows are grouped by series."""
+
+    def __init__(self, source: Any, options: Options, all_columns: bool) -> None:
+        self.credit = None
+        if isinstance(source, str) and source.startswith(examples.PREFIX):
+            self.grid, self.source, example = examples.load_example(source, options)
+            self.credit = example.credit
+            if not options.column and not all_columns and example.column not in options.exog:
+                options = replace(options, column=(example.column,))
+        else:
+            self.grid, self.source = sources.load(source, options)
+        self.options = options
+        self.roles = roles.assign(self.grid, options, all_columns)
+        self.groups = self._groups()
+        self._numbers: dict[str, pd.Series] = {}
+
+    def only_table(self) -> Table:
+        [(name, chosen)] = self.groups.items()
+        return self._table(name, self.roles.targets[0], self.timeline(name, chosen))
+
+    def all_tables(self) -> Iterator[Table | Unreadable]:
+        for name, chosen in self.groups.items():
+            try:
+                timeline = self.timeline(name, chosen)
+            except ValueError as error:
+                for target in self.roles.targets:
+                    yield Unreadable(self._name(name, target), str(error))
+            else:
+                yield from self.tables(name, timeline)
+
+    def tables(self, name: str | None, timeline: Timeline) -> Iterator[Table | Unreadable]:
+        for target in self.roles.targets:
+            try:
+                yield self._table(name, target, timeline)
+            except ValueError as error:
+                yield Unreadable(self._name(name, target), str(error))
+
+    def timeline(self, name: str | None, chosen: pd.Index) -> Timeline:
+        if name == "":
+            raise ValueError(f"There is no id in {rows(chosen)}. Fill it in, in every row.")
+        return lay_out(self.grid, self.roles.times, chosen, self.options)
+
+    def _table(self, name: str | None, target: str, timeline: Timeline) -> Table:
+        columns = [target, *self.roles.drivers]
+        for column in columns:
+            if column not in self._numbers:
+                self._numbers[column] = to_numbers(self.grid, column, self.options)
+        chosen = timeline.slots.index
+        numbers = pd.DataFrame({column: self._numbers[column].loc[chosen] for column in columns})
+        title = self._name(name, target)
+        table = assemble(self.grid, numbers, timeline, title, self.source, self.options)
+        return replace(table, credit=self.credit)
+
+    def _name(self, name: str | None, target: str) -> str:
+        if name is None:
+            return target
+        name = name or "(no id)"
+        return name if len(self.roles.targets) == 1 else f"{name} {target}"
+
+    def _groups(self) -> dict[str | None, pd.Index]:
+        """The rows of each series by its id, which is None where the table has no ids."""
+        ids, wanted = self.roles.ids, self.options.series
+        if ids is None:
+            if wanted is not None:
+                raise ValueError(
+                    f"{setting('series')} needs a column of ids. Name it with {setting('id')}, or "
+                    f"choose a column with {setting('column')}."
+                )
+            return {None: self.grid.cells.index}
+        positions = ids.groupby(ids, sort=False).indices
+        groups = {name: ids.index[positions[name]] for name in ids.unique()}
+        if wanted is None:
+            return groups
+        if printable(wanted) not in groups:
+            raise ValueError(
+                f"There is no series {quoted(wanted)}. With {setting('series')}, choose from "
+                f"{names(list(groups))}."
+            )
+        return {printable(wanted): groups[printable(wanted)]}

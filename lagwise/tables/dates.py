@@ -1,0 +1,183 @@
+"""From a column of cells to dates. A cell that is no date becomes NaT."""
+
+import re
+from contextlib import suppress
+from datetime import timedelta, timezone
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagwise.tables import date_text
+from lagwise.tables.options import DATE_ORDERS, Options
+from lagwise.tables.wording import moment, quoted, setting
+
+DAY = 86_400
+# A two-digit year below this is in the 2000s, if it is the series' last.
+CENTURY_PIVOT = 45
+# Spreadsheets count days from here, and these counts are 1927 to 2119.
+SERIAL_ORIGIN, SERIALS = "1899-12-30", (10_000, 80_000)
+# Seconds since 1970, for 1980 to 2100. Smaller counts are an experiment's own clock.
+UNIX_TIMES = (3.2e8, 4.1e9)
+# One reading of doubtful dates wins if it leaves so many times fewer holes in the calendar.
+CLEAR_LEAD = 3
+
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
+
+
+def to_dates(cells: pd.Series, options: Options, notes: list[str]) -> pd.Series:
+    """Read dates in any usual spelling, with their times of day and zones."""
+    if cells.dtype.kind == "M":
+        return cells
+    if options.date_format and options.date_format not in DATE_ORDERS:
+        return _by_pattern(cells, options.date_format)
+    ends = cells.dropna().iloc[[0, -1]] if cells.notna().any() else [None]
+    if all(_ISO.fullmatch(str(cell)) for cell in ends):
+        with suppress(ValueError, TypeError, FutureWarning):
+            if (dates := pd.to_datetime(cells, format="ISO8601")).dtype.kind == "M":
+                return dates
+
+    codes, distinct = pd.factorize(cells.fillna(""))
+    days, clocks = zip(*(date_text.split(str(cell)) for cell in distinct), strict=True)
+    day_codes, day_texts = pd.factorize(np.array(days, dtype=object))
+    clock_codes, clock_texts = pd.factorize(np.array(clocks, dtype=object))
+    times = np.array([date_text.clock(text) if text else (0, np.nan) for text in clock_texts])
+    seconds, offsets = times[clock_codes[codes]].T
+    seconds = np.where(seconds <= DAY, seconds, np.nan)
+    midnights = _days(list(day_texts), cells, options.date_format, notes)[day_codes[codes]]
+    wall = pd.Series(midnights + to_duration(seconds), index=cells.index)
+    return _with_offsets(wall, offsets)
+
+
+def to_duration(seconds: Any) -> pd.TimedeltaIndex:
+    """Seconds as durations, to the microsecond."""
+    return pd.to_timedelta(np.round(np.asarray(seconds, dtype=float) * 1e6), unit="us")
+
+
+def from_parts(year: Any, month: Any, day: Any) -> pd.DatetimeIndex:
+    """Dates from whole numbers. An impossible one is NaT, and never rolls over."""
+    year, month, day = np.broadcast_arrays(*(np.asarray(x, float) for x in (year, month, day)))
+    with np.errstate(invalid="ignore"):
+        whole = (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
+    sound = whole & (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (abs(day) <= 31)
+    months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(int).astype("M8[M]")
+    days = months.astype("M8[D]") + np.where(sound, day - 1, 0).astype(int)
+    sound &= days.astype("M8[M]") == months
+    return pd.DatetimeIndex(np.where(sound, days, np.datetime64("NaT")).astype("M8[us]"))
+
+
+def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.Series | None:
+    """The dates that numbers stand for, if they do: 20240131, 202401, serials or Unix times."""
+    numbers = numbers.where(np.isfinite(numbers))
+    low, high = numbers.min(), numbers.max()
+    for digits, scale in ((8, 1), (6, 100), (10, 0.01), (12, 1e-4), (14, 1e-6)):
+        if 1.6 * 10 ** (digits - 1) < low and high < 2.2 * 10 ** (digits - 1):
+            stamp = numbers * round(scale * 1e6) + (1e6 if digits == 6 else 0)
+            day, time = stamp // 1e6, stamp % 1e6
+            hours, minutes, seconds = time // 1e4, time // 100 % 100, time % 100
+            dates = from_parts(day // 1e4, day // 100 % 100, day % 100)
+            sound = dates.notna() & (hours <= 24) & (minutes < 60) & (seconds < 60)
+            if sound.mean() > 0.95 and (named_date or digits == 8):
+                dates += to_duration((hours * 3600 + minutes * 60 + seconds).where(sound))
+                return pd.Series(dates, index=numbers.index)
+    if named_date and SERIALS[0] < low and high < SERIALS[1]:
+        dates = pd.Timestamp(SERIAL_ORIGIN) + to_duration((numbers * DAY).round())
+        notes.append(
+            f"The numbers in {quoted(numbers.name)} were read as a spreadsheet's dates: "
+            f"{low:.12g} is {moment(dates.min())}."
+        )
+        return pd.Series(dates, index=numbers.index)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        # In milliseconds, pandas writes dates from before 1980 too.
+        since = -np.inf if named_date and per_second == 1e3 else UNIX_TIMES[0]
+        inside = UNIX_TIMES[0] < max(-low, high) / per_second < 2 * UNIX_TIMES[1]
+        if inside and low / per_second > since and high / per_second < UNIX_TIMES[1]:
+            dates = pd.Timestamp(0) + to_duration(numbers / per_second)
+            zone = None if (dates == dates.normalize()).all() else "UTC"
+            return pd.Series(dates.tz_localize(zone), index=numbers.index)
+    return None
+
+
+def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
+    texts = cells.map(lambda cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip())
+    try:
+        return pd.to_datetime(texts, format=pattern, errors="coerce", utc="%z" in pattern)
+    except (ValueError, re.error) as error:
+        raise ValueError(f"{setting('date_format')} is not a valid pattern: {error}.") from None
+
+
+def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str]) -> pd.Index:
+    """The days in `texts`, in the order of fields that fits them."""
+    parsed = [date_text.fields(text) for text in texts]
+    shapes = {found[0] for found in parsed if found}
+    if shapes & {"nM", "Mn"}:
+        _refuse_days_without_years(parsed, cells)
+    if order or not shapes & {"nnY", "nnn"}:
+        return _in_order(parsed, order or "dmy")
+    readings = {order: _in_order(parsed, order) for order in DATE_ORDERS}
+    if any(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in texts):
+        del readings["mdy"]  # no country writes the month first with points
+    fewest = min(days.isna().sum() for days in readings.values())
+    readings = {order: days for order, days in readings.items() if days.isna().sum() == fewest}
+    best, *others = sorted(readings, key=lambda order: _sparseness(readings[order]))
+    rivals = [order for order in others if not readings[order].equals(readings[best])]
+    if not rivals:
+        return readings[best]
+    at = int(np.argmax((readings[best] != readings[rivals[0]]) & readings[best].notna()))
+    if _sparseness(readings[rivals[0]]) > CLEAR_LEAD * _sparseness(readings[best]):
+        notes.append(
+            f"Dates such as {quoted(texts[at])} were read {_ORDER_WORDS[best]}, which spaces them "
+            f"evenly. If that is wrong, pass {setting('date_format', rivals[0])}."
+        )
+        return readings[best]
+    row = cells.index[cells.astype(str).str.contains(texts[at], regex=False)][0]
+    choices = " or ".join(
+        f"{setting('date_format', order)} for {moment(readings[order][at])}"
+        for order in (best, rivals[0])
+    )
+    raise ValueError(
+        f"The date {quoted(texts[at])} in row {row} could be {_ORDER_WORDS[best]} or "
+        f"{_ORDER_WORDS[rivals[0]]}. Pass {choices}."
+    )
+
+
+def _in_order(parsed: list[Any], order: str) -> pd.DatetimeIndex:
+    parts = [date_text.year_month_day(*found, order) if found else (0, 0, 0) for found in parsed]
+    year, month, day = np.array(parts).T
+    short = (year < 100) & (month > 0)
+    if short.any():
+        # The series ends where the two-digit years leave their widest hole, so 99 runs on to 00.
+        used = np.unique(year[short])
+        last = used[np.argmax(np.diff(used, append=used[0] + 100))]
+        century = 2000 if last < CENTURY_PIVOT else 1900
+        year = np.where(short, century + last - (last - year) % 100, year)
+    return from_parts(year, month, day)
+
+
+def _sparseness(days: pd.DatetimeIndex) -> float:
+    """The mean step over the usual step: 1 for an even calendar, more for one with holes."""
+    steps = np.abs(np.diff(days.dropna().to_numpy()).astype(float))
+    return float(steps.mean() / np.median(steps)) if len(steps) and np.median(steps) else np.inf
+
+
+def _refuse_days_without_years(parsed: list[Any], cells: pd.Series) -> None:
+    """In Jan-24, Feb-24 the number is a year. In Jan-24, Jan-25, Jan-26 it may be a day."""
+    months = [date_text.year_month_day(*found, "dmy")[1] for found in parsed if found]
+    if 2 * np.count_nonzero(np.diff(months)) < len(months) - 1:
+        raise ValueError(
+            f"Dates such as {quoted(cells.dropna().iloc[0])} seem to have no year. Add it, give "
+            f"their pattern with {setting('date_format')}, or pass {setting('time', 'none')}."
+        )
+
+
+def _with_offsets(wall: pd.Series, offsets: np.ndarray) -> pd.Series:
+    stated = np.unique(offsets[~np.isnan(offsets)])
+    if not len(stated) or np.abs(stated).max() >= DAY:
+        return wall.where(np.isnan(offsets))
+    if len(stated) == 1:
+        return wall.dt.tz_localize(timezone(timedelta(seconds=stated[0])))
+    # Days that all begin at the same local hour are days, whatever the clocks did.
+    if (wall - wall.dt.normalize()).nunique() == 1:
+        return wall
+    return (wall - to_duration(offsets).to_numpy()).dt.tz_localize("UTC")

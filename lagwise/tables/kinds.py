@@ -1,0 +1,54 @@
+"""What a cell, or a column, appears to hold."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, time, timedelta
+from enum import Enum, auto
+from typing import Any
+
+from lagwise.tables import date_text
+from lagwise.tables.numerals import is_missing, is_number
+
+# A column of numbers with many faulty cells is still a column of numbers.
+LEAST_SHARE = 0.25
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    MISSING = auto()
+    NUMBER = auto()
+    DATE = auto()
+    CLOCK = auto()
+    TEXT = auto()
+
+
+VALUES = (Kind.NUMBER, Kind.DATE, Kind.CLOCK)
+
+
+def kind(cell: Any) -> Kind:
+    """The kind of one cell.
+
+    >>> [kind(cell).name for cell in ("1,5", "5 Jan 2024", "10:30", "n/a", "sales")]
+    ['NUMBER', 'DATE', 'CLOCK', 'MISSING', 'TEXT']
+    """
+    if is_missing(cell):
+        return Kind.MISSING if isinstance(cell, str) and cell.strip() else Kind.EMPTY
+    if is_number(cell):
+        return Kind.NUMBER
+    if isinstance(cell, date):
+        return Kind.DATE
+    if isinstance(cell, time | timedelta):
+        return Kind.CLOCK
+    day, clock = date_text.split(str(cell))
+    if not day:
+        return Kind.CLOCK if clock else Kind.TEXT
+    return Kind.DATE if date_text.fields(day) else Kind.TEXT
+
+
+def column_kind(cells: Iterable[Any]) -> Kind:
+    """The kind of a column, from some of its cells."""
+    counts = Counter(map(kind, cells))
+    commonest = max(VALUES, key=lambda value: counts[value])
+    if counts[commonest] > LEAST_SHARE * (counts[commonest] + counts[Kind.TEXT]):
+        return commonest
+    return next((other for other in (Kind.TEXT, Kind.MISSING) if counts[other]), Kind.EMPTY)

@@ -1,0 +1,116 @@
+"""The settings that say how to read a file, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypedDict
+from zoneinfo import ZoneInfo
+
+from lagwise.tables.wording import quoted, setting
+
+Name = str | int
+Names = Name | Iterable[Name]
+
+AGGREGATES = ("mean", "sum", "median", "min", "max", "first", "last")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class Keywords(TypedDict, total=False):
+    """The keywords of `read` and `read_many`."""
+
+    time: Names | None
+    id: Name | None
+    series: Name | None
+    step: str | float | None
+    aggregate: str | None
+    date_format: str | None
+    timezone: str | None
+    decimal: str | None
+    missing: str | float | Iterable[str | float] | None
+    separator: str | None
+    header: int | None
+    sheet: Name | None
+    encoding: str | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords in one form. None, or an empty tuple, leaves the choice to the reader."""
+
+    column: tuple[str, ...] = ()
+    exog: tuple[str, ...] = ()
+    time: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    id: str | None = None
+    series: str | None = None
+    step: str | None = None
+    aggregate: str | None = None
+    date_format: str | None = None
+    timezone: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    header: int | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @property
+    def ignores_time(self) -> bool:
+        return [name.lower() for name in self.time] == ["none"]
+
+
+def checked(**keywords: Any) -> Options:
+    """Gather the keywords, and refuse a value that cannot be meant."""
+    given: dict[str, Any] = {}
+    for keyword, value in keywords.items():
+        if keyword not in Options.__annotations__:
+            known = ", ".join(Options.__annotations__)
+            raise TypeError(f"There is no keyword {keyword!r}. The keywords are {known}.")
+        if value is None:
+            continue
+        if keyword in ("column", "exog", "time", "missing"):
+            several = isinstance(value, Iterable) and not isinstance(value, str)
+            given[keyword] = tuple(map(str, value if several else [value]))
+        elif keyword == "separator":
+            given[keyword] = SEPARATOR_WORDS.get(str(value).lower(), str(value))
+        else:
+            given[keyword] = value if keyword == "header" else str(value)
+        if keyword in _RULES and not _RULES[keyword][0](given[keyword]):
+            raise ValueError(f"{setting(keyword)} takes {_RULES[keyword][1]}; got {quoted(value)}.")
+    return Options(**given)
+
+
+def _is_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+_RULES: dict[str, tuple[Any, str]] = {
+    "aggregate": (lambda value: value in AGGREGATES, f"one of {', '.join(AGGREGATES)}"),
+    "date_format": (
+        lambda value: value in DATE_ORDERS or "%" in value,
+        "dmy, mdy, ymd or a pattern such as %d/%m/%Y",
+    ),
+    "decimal": (lambda value: value in (".", ","), '"." or ","'),
+    "encoding": (_is_encoding, "the name of an encoding, such as cp1252 or shift_jis"),
+    "header": (
+        lambda value: isinstance(value, Integral) and not isinstance(value, bool) and value >= 0,
+        "the number of the row that holds the names, counted from 1, or 0 if none does",
+    ),
+    "separator": (
+        lambda value: len(value) == 1 and value.isascii() and value not in '"\r\n\0',
+        'one character, "tab" or "space"',
+    ),
+    "timezone": (_is_zone, "the name of a time zone, such as Europe/Berlin or UTC"),
+}
