@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,22 +150,20 @@ def _run(model: Forecaster, history: History, rows: Integers, loop: str) -> Floa
     return fitted.predict_from(history.y, distinct, 1, X)[places].reshape(rows.shape)
 
 
-def _named(models: Models) -> dict[str, Forecaster]:
-    is_many = isinstance(models, Mapping | Sequence)
-    listed = (
-        [*(models.values() if isinstance(models, Mapping) else models)] if is_many else [models]
-    )
-    if not listed or not all(isinstance(model, Forecaster) for model in listed):
-        raise ValueError("models must be forecasters, such as [Naive(), MLP()].")
+def _named(models: Any) -> dict[str, Forecaster]:
+    """Name each model after its class, with a number from the second of a class on."""
     if isinstance(models, Mapping):
-        if taken := {"cutoff", "ds", "step", "y"} & set(models):
-            raise ValueError(f"The names {sorted(taken)} are taken by columns. Choose others.")
-        return dict(models)
-    named, seen = {}, Counter[str]()
-    for model in listed:
-        name = type(model).__name__
-        seen[name] += 1
-        named[name if seen[name] == 1 else f"{name} {seen[name]}"] = model
+        named = dict(models)
+    else:
+        named, seen = {}, Counter[str]()
+        for model in models if isinstance(models, Sequence) else [models]:
+            name = type(model).__name__
+            seen[name] += 1
+            named[name if seen[name] == 1 else f"{name} {seen[name]}"] = model
+    if not named or not all(isinstance(model, Forecaster) for model in named.values()):
+        raise ValueError("models must be forecasters, such as [Naive(), MLP()].")
+    if taken := {"cutoff", "ds", "step", "y"} & set(named):
+        raise ValueError(f"The names {sorted(taken)} are taken by columns. Choose others.")
     return named
 
 

@@ -119,7 +119,10 @@ class ARIMA(Forecaster):
         return next((d for d in range(most) if _is_level(np.diff(values, d))), most)
 
     def _limits(self, order: Terms, seasonal: Terms, d: int, lag: int) -> tuple[Terms, Terms]:
-        # statsmodels cannot hold an ordinary and a seasonal term at the same lag.
+        if any(big and terms >= lag for terms, big in zip(order[::2], seasonal[::2], strict=False)):
+            raise ValueError(
+                f"An ordinary and a seasonal term fall on the same lag, {lag}. Lower the order."
+            )
         longest = MAX_ORDER if seasonal == (0, 0, 0) else min(MAX_ORDER, lag - 1)
         constant = (int(d == 0), int(d < 2)) if self.constant is None else (int(self.constant),) * 2
         least = (*(order[::2] or (0, 0)), *(seasonal[::2] or (0, 0)), constant[0])

@@ -13,7 +13,7 @@ from dynsys.series import Floats, Integers
 # (p, q, P, Q, constant): the ordinary and the seasonal terms, and 1 if there is a constant.
 Terms = tuple[int, ...]
 
-MIN_ROOT = 1.001  # a root closer to the unit circle marks a fit that has gone astray
+MIN_ROOT = 1.01  # a root closer to the unit circle marks a fit that has gone astray
 MAX_FITS = 30
 _FIRST_TERMS = [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 0, 1)]
 _MOVES = np.vstack([np.eye(5, dtype=np.int64), [1, 1, 0, 0, 0], [1, -1, 0, 0, 0], [0, 0, 1, -1, 0]])

@@ -70,8 +70,8 @@ class Library:
         found = np.full((len(queries), count), first)
         squares = np.full(found.shape, np.inf, dtype=np.float32)
         points = np.clip(queries, -FARTHEST, FARTHEST).astype(np.float32)
-        layout = (self.offsets, (self.metric**2).astype(np.float32), first)
-        _scan(*scanner, *layout, points, hidden * self.upsample, found, squares)
+        weights, hidden = (self.metric**2).astype(np.float32), hidden * self.upsample
+        _scan(*scanner, self.offsets, weights, first, points, hidden, found, squares)
         return found
 
     def patterns(self, found: Integers) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dynsys.autocorrelation import correlations
 from dynsys.embedding import TooShortError
 from dynsys.series import Floats, Integers, as_count
 from nets.base import Forecaster, check_range, require_length
@@ -22,7 +23,9 @@ from nets.local.tuning import Trial, climb, correlation_time
 WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 NEIGHBOURS = tuple(tuple(scale * k // 2 for k in (4, 6, 8, 12, 16)) for scale in (1, 2, 4, 8, 16))
 REGULARISATIONS = (1e-8, 1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
-UPSAMPLES = (1, 4)
+UPSAMPLES = (1, 8)
+# A lag-one autocorrelation in this range suggests a flow with 5 to 25 samples a cycle.
+COARSE_FLOW = (0.3, 0.97)
 FIRST_WINDOW = 6  # correlation times: about one and a half cycles of an oscillation
 WINDOW_SHARE = 0.2  # of the series, at most
 MAX_INPUTS = 32  # a longer window is read at every second value, or third, ...
@@ -115,12 +118,15 @@ class _Local(Forecaster):
 
 
 def _first_rungs(ladders: dict[str, Sequence[Any]], y: Floats) -> dict[str, int]:
+    """Where the climb starts. Trials are noisy, so a good start matters."""
     window = FIRST_WINDOW * correlation_time(y)
+    varies = np.nanmin(y) < np.nanmax(y)
+    is_coarse = varies and COARSE_FLOW[0] < correlations(y)[1] < COARSE_FLOW[1]
     rungs = {
-        "upsample": 0,
+        "upsample": int(is_coarse),
         "lags": int(np.searchsorted(WINDOWS, window)),
         "regularisation": REGULARISATIONS.index(1e-2),
-        "neighbours": 1,
+        "neighbours": 1 + int(is_coarse),  # upsampled, one orbit gives several neighbours
     }
     return {name: min(rung, len(ladders[name]) - 1) for name, rung in rungs.items()}
 

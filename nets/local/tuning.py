@@ -15,7 +15,7 @@ from nets.local.predictor import Predictor
 
 HORIZON_SPANS = 10  # correlation times: long enough for an unstable model to show it
 MAX_HORIZON = 50
-TRIAL_STEPS = 2400  # the forecast steps that one trial may cost
+TRIAL_STEPS = 1600  # the forecast steps that one trial may cost
 MAX_ORIGINS = 200
 SHARE_PER_TRIAL = 0.1  # of a short series, the most that one forecast covers
 SPLINE_REACH = 3  # samples over which an interpolated value still betrays a hidden one
