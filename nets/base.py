@@ -12,8 +12,10 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 
 from dynsys.series import Floats, Integers, as_count, as_series
-from nets.history import History, as_drivers, carried_forward, future_index, locate
+from nets.history import History, as_drivers, calendar_season, carried_forward, future_index, locate
 from nets.threads import single_threaded_blas
+
+MAX_HORIZON = 100_000  # far past any forecast with skill; a typing error would fill the memory
 
 
 class Forecaster(BaseEstimator, metaclass=ABCMeta):
@@ -57,8 +59,9 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         drivers = as_drivers(X, len(series), "X", "one for each value of y")
         if np.isnan(drivers).all(axis=0).any():
             raise ValueError("A column of X holds no values. Leave that driver out.")
-        self._learn(History(series, drivers))
-        self.index_, self.name_ = (y.index, y.name) if isinstance(y, pd.Series) else (None, None)
+        index, name = (y.index, y.name) if isinstance(y, pd.Series) else (None, None)
+        self._learn(History(series, drivers, calendar=calendar_season(index)))
+        self.index_, self.name_ = index, name
         self.driver_names_ = list(X.columns) if isinstance(X, pd.DataFrame) else None
         return self
 
@@ -94,7 +97,7 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         Each row uses only the values before its origin. `X` goes row for row with `y`, and must
         reach the end of the last forecast.
         """
-        history, horizon = self._history(y, X, "X"), as_count(horizon, "horizon")
+        history, horizon = self._history(y, X, "X"), as_horizon(horizon)
         rows = np.atleast_1d(origins)
         if (
             rows.ndim != 1
@@ -126,18 +129,22 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         return self
 
     def _predict(self, history: History, origins: Integers, horizon: int) -> Floats:
-        self._require_past(history, int(origins.min()))
-        skipped = self._first_origin(history) - self.warmup_
-        history = replace(history, X=self._known_drivers(history, origins.max() + horizon))
         with single_threaded_blas():
-            history = self._bridged(history[skipped:], origins.max() - skipped)
-            forecast = self._forecast(history, origins - skipped, horizon)
+            forecast = self._forecast(*self._without_gaps(history, origins, horizon), horizon)
         if not np.isfinite(forecast).all():
             raise ValueError(
                 f"{type(self).__name__}'s forecast is not finite. Use a shorter horizon, or fit it "
                 "on a series more like this history."
             )
         return forecast
+
+    def _without_gaps(
+        self, history: History, origins: Integers, horizon: int
+    ) -> tuple[History, Integers]:
+        self._require_past(history, int(origins.min()))
+        skipped = self._first_origin(history) - self.warmup_
+        history = replace(history, X=self._known_drivers(history, origins.max() + horizon))
+        return self._bridged(history[skipped:], origins.max() - skipped), origins - skipped
 
     def _known_drivers(self, history: History, rows: int) -> Floats:
         known = self.training_.X
@@ -193,7 +200,7 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         if history is None and X_history is not None:
             raise ValueError("X_history goes with history. Pass both, or neither.")
         past = self.training_ if history is None else self._history(history, X_history, "X_history")
-        future = self._drivers(X, as_count(horizon, "horizon"), "X", "one for each future step")
+        future = self._drivers(X, as_horizon(horizon), "X", "one for each future step")
         if np.isnan(future).any():
             row = np.argwhere(np.isnan(future))[0, 0]
             raise ValueError(f"The future drivers are missing in row {row} of X. Fill them in.")
@@ -226,6 +233,12 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         else:
             return forecast
         return pd.Series(forecast, future_index(index, len(forecast)), name=name)
+
+
+def as_horizon(horizon: int) -> int:
+    if as_count(horizon, "horizon") > MAX_HORIZON:
+        raise ValueError(f"The horizon may be {MAX_HORIZON:,} steps at most; got {horizon:,}.")
+    return int(horizon)
 
 
 def require_length(model: Forecaster, history: History, needed: int) -> None:

@@ -65,6 +65,14 @@ class Committee(Forecaster):
     def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
         return self._combine(self._votes(history, origins, horizon))
 
+    def _predict_with_spread(
+        self, history: History, origins: Integers, horizon: int
+    ) -> tuple[Floats, Floats]:
+        """The forecasts, and the members' mean distance from them."""
+        votes = self._votes(*self._without_gaps(history, origins, horizon), horizon)
+        forecast = self._combine(votes)
+        return forecast, np.average(np.abs(votes - forecast), axis=0, weights=np.abs(self.weights_))
+
     def _votes(self, history: History, origins: Integers, horizon: int) -> Floats:
         return np.stack([member._predict(history, origins, horizon) for member in self.members_])
 

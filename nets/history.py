@@ -11,6 +11,9 @@ from dynsys.series import Floats, as_numbers
 
 # So many equal values in a row identify a stretch of the training series.
 MATCH_LENGTH = 12
+# The steps in a season, by the name of pandas' step.
+SEASONS = {"h": 24, "D": 7, "B": 5, "W": 365.25 / 7}
+SEASONS |= dict.fromkeys(["M", "MS", "ME"], 12) | dict.fromkeys(["Q", "QS", "QE"], 4)
 
 
 @dataclass(frozen=True)
@@ -18,11 +21,13 @@ class History:
     """`y` with the drivers `X`, which has a row for each value and may run on into the future.
 
     `start` counts the steps from the first training value to `y[0]`. Seasons and trends need it.
+    `calendar` is the season that the dates suggest, such as 12 for months.
     """
 
     y: Floats
     X: Floats
     start: int = 0
+    calendar: float | None = None
 
     def __getitem__(self, rows: slice) -> Self:
         return replace(self, y=self.y[rows], X=self.X[rows], start=self.start + (rows.start or 0))
@@ -87,6 +92,14 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
     return pd.RangeIndex(len(index), len(index) + horizon)
 
 
+def calendar_season(index: Any) -> float | None:
+    """The season that goes with the step of a dated index."""
+    step: Any = _step(index) if _is_dated(index) else None
+    if getattr(step, "n", 0) != 1 or type(step) is pd.DateOffset:
+        return None
+    return SEASONS.get(step.name.split("-")[0])
+
+
 def _is_dated(index: Any) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and len(index) > 1
 
@@ -95,7 +108,7 @@ def _step(index: pd.Index) -> Any:
     if index.freq is not None:
         return index.freq
     if len(index) > 2 and (inferred := pd.infer_freq(index)):
-        return inferred
+        return pd.tseries.frequencies.to_offset(inferred)
     typical = pd.Series(index).diff().mode().iloc[0]
     if typical.days >= 28 and index.is_month_end.all():
         return pd.offsets.MonthEnd(round(typical.days / 30.44))

@@ -14,8 +14,12 @@ from nets.core import training
 from nets.core.encoding import Encoding
 from nets.core.graph import ONE, VALUE, Graph, Group, Tap, Wiring
 from nets.core.patterns import Patterns
+from nets.drawing import axes, draw_network
 from nets.history import History
 from nets.lags import DriverLags, Lags, as_driver_lags, as_lags
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MIN_PATTERNS = 4
 FIRST_DECAY = 1e-3  # where the evidence rule starts
@@ -97,6 +101,11 @@ class Network(Forecaster):
         weights_: Floats = field(init=False)
         decay_: Floats = field(init=False)
         encoding_: Encoding = field(init=False)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the fitted network. Thick lines are large weights; red ones are negative."""
+        self._require_fitted()
+        return draw_network(self.graph_, self.weights_, self._layers(), self.encoding_, axes(ax))
 
     @abstractmethod
     def _washout(self) -> int:
@@ -227,6 +236,15 @@ class Network(Forecaster):
             learns,
             rng,
         )
+
+    def _check_stored(self) -> None:
+        if hasattr(self, "graph_") and not (
+            self.graph_.is_sound()
+            and self.weights_.shape == self.graph_.groups.shape
+            and self.graph_.edges.inputs == self.encoding_.channels + 1
+            and self.graph_.reach < self.warmup_ <= len(self.training_)
+        ):
+            raise ValueError("a network's connections do not fit together")
 
     def _check_settings(self) -> None:
         as_choice(self.trainer, "trainer", training.TRAINERS)

@@ -94,6 +94,20 @@ class Graph:
             slope[filters] = by_mu * 2 * (1 - MU_MARGIN) * share * (1 - share)
         return weight, slope
 
+    def is_sound(self) -> bool:
+        """Whether every index in the graph points inside it."""
+        first, source, delay, parameter, squashed, inputs, output, outputs = self.edges
+        return bool(
+            len(first) == len(squashed) + 1
+            and first[0] == 0
+            and (np.diff(first) >= 0).all()
+            and first[-1] == len(source) == len(delay) == len(parameter) == len(self.gains)
+            and 0 <= source.min() <= source.max() < len(squashed)
+            and delay.min() >= 0
+            and FIXED <= parameter.min() <= parameter.max() < len(self.groups)
+            and VALUE < inputs <= output < output + outputs <= len(squashed)
+        )
+
     def memory_parameters(self, theta: Floats) -> Floats:
         return MU_MARGIN + 2 * (1 - MU_MARGIN) * expit(theta[self.groups == Group.MEMORY])
 

@@ -61,13 +61,13 @@ def levenberg_marquardt(
                         gradient - decay * theta,
                     )
                 )
-                gain = cost - patterns.squared_error(trial) - decay @ trial**2
+                gain = float(cost - patterns.squared_error(trial) - decay @ trial**2)
                 if gain > 0:
                     break
-            damping = max(damping, 1e-14) * 2**attempt
+            damping = max(damping, 1e-14) * 2.0**attempt
         else:
             return
-        promised = velocity @ (damping * velocity - gradient)
+        promised = float(velocity @ (damping * velocity - gradient))
         damping *= max(1 - (2 * min(gain / promised, 1.0) - 1) ** 3, 1 / 5)  # Nielsen's rule
         theta = trial
         yield theta

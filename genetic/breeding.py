@@ -1,0 +1,142 @@
+"""Selection, crossover and mutation, by DEAP. An individual lists one option's index per gene."""
+
+import random
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from itertools import islice
+
+from deap import base, tools
+
+from genetic.candidate import Candidate
+from genetic.genome import Genome
+from genetic.space import GENES, Space
+
+ALGORITHMS = ("nsga2", "generational", "random")
+CROSSOVER_RATE = 0.6
+TOURNAMENT = 4
+MUTATED_GENES = 1.5  # on average, in a child
+LONG_JUMP = 0.25  # the chance that a mutation lands anywhere, and not next door
+FOUNDER_SCATTER = 0.5  # the chance that a gene of the first generation leaves the plain embedding
+TRIES_PER_CHILD = 200  # after so many repeats, the space is taken to be used up
+
+_global_random = threading.RLock()
+
+
+class _ErrorAndSize(base.Fitness):
+    weights = (-1.0, -1.0)
+
+
+class _Merit(base.Fitness):
+    weights = (1.0,)
+
+
+class Individual(list[int]):
+    def __init__(self, indices: Sequence[int]) -> None:
+        super().__init__(indices)
+        self.fitness, self.merit = _ErrorAndSize(), _Merit()
+
+
+class Breeder:
+    """Proposes genomes that have not been tried, and keeps the population.
+
+    "nsga2" keeps the survivors that are best in error against size, and picks parents among them
+    by error. "generational" is the plain algorithm that Paggi used: roulette selection, one-point
+    crossover, uniform mutation, and children that replace their parents. "random" never learns.
+    """
+
+    def __init__(self, space: Space, size: int, algorithm: str, seed: int) -> None:
+        self.space, self.size, self.algorithm = space, size, algorithm
+        self.options = [space.options[gene] for gene in GENES]
+        self.free = [locus for locus, options in enumerate(self.options) if len(options) > 1]
+        self.population: list[Individual] = []
+        self._tried: dict[Genome, Individual] = {}
+        self._state = random.Random(seed).getstate()
+
+    def propose(self) -> list[Genome]:
+        """The next generation: fewer than `size` only if the space has run out."""
+        founders = [] if self._tried else [self._encode(g) for g in self.space.founders()]
+        proposed = [genome for founder in founders if (genome := self._claim(founder))]
+        with self._own_random_state():
+            for child in islice(self._children(founders), TRIES_PER_CHILD * self.size):
+                if len(proposed) >= self.size:
+                    break
+                if self.space.allows(self._decode(child)) and (genome := self._claim(child)):
+                    proposed.append(genome)
+        return proposed
+
+    def learn(self, scored: Sequence[Candidate]) -> None:
+        children = []
+        for candidate in scored:
+            assert candidate.genome is not None
+            child = self._tried[candidate.genome]
+            size = self.space.max_weights if candidate.model is None else candidate.parameters
+            child.fitness.values, child.merit.values = (
+                (candidate.error, size),
+                (1 / candidate.error,),
+            )
+            children.append(child)
+        if self.algorithm == "nsga2":
+            self.population = tools.selNSGA2(self.population + children, self.size)
+        else:
+            self.population = children
+
+    def _children(self, founders: list[Individual]) -> Iterator[Individual]:
+        highest = [len(options) - 1 for options in self.options]
+        while True:
+            if self.algorithm == "random":
+                yield tools.mutUniformInt(Individual(highest), 0, highest, 1.0)[0]
+            elif founders:
+                child = Individual(random.choice(founders))
+                yield tools.mutUniformInt(child, 0, highest, FOUNDER_SCATTER)[0]
+            elif self.algorithm == "generational":
+                pair = map(Individual, tools.selRoulette(self.population, 2, fit_attr="merit"))
+                child = tools.cxOnePoint(*pair)[0]
+                rate = MUTATED_GENES / max(len(self.free), 1)
+                yield tools.mutUniformInt(child, 0, highest, rate)[0]
+            else:
+                parents = tools.selTournament(self.population, 2, TOURNAMENT, fit_attr="merit")
+                child, mate = map(Individual, parents)
+                if random.random() < CROSSOVER_RATE:
+                    tools.cxUniform(child, mate, 0.5)
+                yield self._nudged(child)
+
+    def _nudged(self, child: Individual) -> Individual:
+        """Options are in order of size, so most mutations move to a neighbouring one."""
+        for locus in self.free:
+            if random.random() < MUTATED_GENES / len(self.free):
+                count = len(self.options[locus])
+                if GENES[locus] in ("family", "seasonal") or random.random() < LONG_JUMP:
+                    child[locus] = random.randrange(count)
+                else:
+                    reach = 1 + count // 8
+                    step = random.choice((-1, 1)) * random.randint(1, reach)
+                    child[locus] = min(max(child[locus] + step, 0), count - 1)
+        return child
+
+    def _claim(self, individual: Individual) -> Genome | None:
+        genome = self._decode(individual).expressed()
+        if genome in self._tried:
+            return None
+        self._tried[genome] = individual
+        return genome
+
+    def _encode(self, genome: Genome) -> Individual:
+        genes = asdict(genome)
+        return Individual([self.space.options[gene].index(genes[gene]) for gene in GENES])
+
+    def _decode(self, individual: Individual) -> Genome:
+        return Genome(*(options[i] for options, i in zip(self.options, individual, strict=True)))
+
+    @contextmanager
+    def _own_random_state(self) -> Iterator[None]:
+        """DEAP draws from the global generator: lend it our state, then restore the caller's."""
+        with _global_random:
+            callers = random.getstate()
+            random.setstate(self._state)
+            try:
+                yield
+            finally:
+                self._state = random.getstate()
+                random.setstate(callers)

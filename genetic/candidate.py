@@ -1,0 +1,125 @@
+"""Training and scoring one model. These are the tasks that workers run."""
+
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import nets
+from genetic.genome import Genome
+from genetic.trial import Trial
+from nets.baselines.simple import Univariate
+
+# A failure's error, in standard deviations. NaN would take over DEAP's Pareto front, and
+# infinity would break its crowding distance.
+PENALTY = 1e6
+AUDITION_ITERATIONS = 12
+FULL_ITERATIONS = 36
+WORK_OF_A_TASK = 0.012  # wiring, scoring and copying, beside the training that networks count
+MAX_REFIT_LOSS = 1.25  # a refit that errs so much more on what it has now seen has gone unstable
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model and its score on the later block. `genome` is None for one that was not evolved."""
+
+    name: str
+    genome: Genome | None = None
+    model: nets.Forecaster | None = None
+    error: float = PENALTY
+    audition_error: float = PENALTY
+    aic: float = np.nan
+    mdl: float = np.nan
+    parameters: int = 0
+    iterations: int = 0
+    work: float = WORK_OF_A_TASK
+    generation: int = 0
+    status: str = "trained"
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether it is a working model that reads nothing but the series' level and calendar."""
+        return isinstance(self.model, Univariate)
+
+
+def evaluate(
+    genome: Genome, trial: Trial, seed: int, bar: float, most_patterns: int, generation: int
+) -> Candidate:
+    """Train briefly, and go on only if the error is then below `bar`."""
+    model = genome.build(
+        seed,
+        max_iter=AUDITION_ITERATIONS,
+        max_patterns=most_patterns,
+        validation_fraction=0.0,  # the trial is the later block, and decides when to stop
+        warm_start=True,
+    )
+    candidate = enter(Candidate(genome.describe(), genome, model, generation=generation), trial)
+    candidate = replace(candidate, audition_error=candidate.error)
+    if candidate.model is None:
+        return candidate
+    if candidate.error > bar:
+        return replace(candidate, status="dropped")
+    return train_further(candidate, trial, FULL_ITERATIONS)
+
+
+def enter(candidate: Candidate, trial: Trial) -> Candidate:
+    """Fit the candidate's model and score it. A failure costs only this candidate."""
+    assert candidate.model is not None
+    try:
+        model = candidate.model._learn(trial.training)
+        forecasts = trial.forecasts(model)
+    except Exception as failure:
+        return replace(candidate, model=None, error=PENALTY, status=f"failed: {failure}")
+    candidate = replace(candidate, error=min(trial.error(forecasts), PENALTY / 2))
+    if candidate.genome is None:
+        return candidate
+    network = network_of(model)
+    mse = max(nets.metrics.mse(trial.actual[:, 0], forecasts[:, 0]), np.finfo(float).tiny)
+    return replace(
+        candidate,
+        aic=nets.metrics.aic(mse, len(forecasts), network.n_parameters_),
+        mdl=nets.metrics.mdl(mse, len(forecasts), network.n_parameters_),
+        parameters=network.n_parameters_,
+        iterations=candidate.iterations + network.n_iter_,
+        work=candidate.work + network.work_,
+    )
+
+
+def train_further(candidate: Candidate, trial: Trial, iterations: int) -> Candidate:
+    """Go on training, and keep the new weights only if the later block prefers them."""
+    further = enter(replace(candidate, model=_resumable(candidate, iterations)), trial)
+    if further.error < candidate.error:
+        return further
+    return replace(candidate, iterations=further.iterations, work=further.work)
+
+
+def refit(model: nets.Forecaster, check: Trial, iterations: int) -> nets.Forecaster:
+    """Fit a copy on all of `check`. A network goes on from its weights, if it then stays stable."""
+    history = check.history
+    renewed = deepcopy(model)
+    if not isinstance(network_of(model), nets.Network):
+        return renewed._learn(history)
+    _template(renewed).set_params(max_iter=iterations)
+    renewed._learn(history)
+    if check.error(check.forecasts(renewed)) <= MAX_REFIT_LOSS * check.error(
+        check.forecasts(model)
+    ):
+        return renewed
+    return deepcopy(model)._remember(history)
+
+
+def network_of(model: nets.Forecaster) -> Any:
+    """The fitted model inside any transforms."""
+    return model.model_ if isinstance(model, nets.Transformed) else model
+
+
+def _template(model: nets.Forecaster) -> nets.Forecaster:
+    return model.model if isinstance(model, nets.Transformed) else model
+
+
+def _resumable(candidate: Candidate, iterations: int) -> nets.Forecaster:
+    assert candidate.model is not None
+    model = deepcopy(candidate.model)
+    _template(model).set_params(max_iter=iterations)
+    return model

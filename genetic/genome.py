@@ -1,0 +1,169 @@
+"""What evolution may choose about a network, and the network that follows from it."""
+
+import zlib
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
+
+import nets
+from nets.transforms.transformed import Transform
+
+FAMILIES: dict[str, type[nets.Network]] = {
+    "mlp": nets.MLP,
+    "tdnn": nets.TDNN,
+    "gamma": nets.GammaNetwork,
+    "jordan": nets.JordanNetwork,
+    "elman": nets.ElmanNetwork,
+    "laguerre": nets.LaguerreNetwork,
+    "recurrent": nets.FullyRecurrentNetwork,
+}
+FILTERED = ("gamma", "laguerre")
+WITH_CONTEXT = ("jordan", "elman")
+SEASONAL = ("none", "adjust", "lags", "calendar")
+
+
+@dataclass(frozen=True)
+class Genome:
+    """One candidate network.
+
+    Attributes
+    ----------
+    family : str
+        "mlp", "tdnn", "gamma", "jordan", "elman", "laguerre" or "recurrent".
+    inputs, spacing : int
+        How many past values are read, and the steps between them. A gamma or Laguerre memory
+        starts with the same depth: mu = 1 / spacing.
+    leap : bool
+        The nearest input is `spacing` steps back, not one. On a densely sampled flow the closed
+        loop then takes fewer and longer steps.
+    hidden : tuple of int
+        The units of each hidden layer.
+    taps : int
+        The taps on each hidden unit of a TDNN, gamma or Laguerre network; 1 is a focused one.
+    time_constant : float
+        Of a Jordan or Elman network's context.
+    rollout : int
+        The iterated steps (or leaps) that training looks at.
+    outputs : int
+        The steps that an MLP forecasts directly.
+    regularisation, input_noise
+        As in `nets.Network`.
+    power : float or None
+        Of a Box-Cox transform: 0.5 is the square root and 0 the logarithm.
+    difference : bool
+        Forecast the changes, not the values.
+    season, seasonal
+        The length of the season, and how it is used: "none", "adjust" (divide it out), "lags"
+        (read the values one season back) or "calendar" (read the position in it).
+    drivers : tuple of int
+        How many rows of each driver are read; 0 leaves it out.
+    """
+
+    family: str = "mlp"
+    inputs: int = 3
+    spacing: int = 1
+    leap: bool = False
+    hidden: tuple[int, ...] = (8,)
+    taps: int = 1
+    time_constant: float = 0.0
+    rollout: int = 1
+    outputs: int = 1
+    regularisation: float | str = "auto"
+    input_noise: float = 0.0
+    power: float | None = None
+    difference: bool = False
+    season: float | None = None
+    seasonal: str = "none"
+    drivers: tuple[int, ...] = ()
+
+    def expressed(self) -> Self:
+        """Reset the genes that have no effect, so that equal networks have equal genomes."""
+        family = self.family
+        if (not self.hidden and family not in FILTERED) or (family == "tdnn" and self.taps == 1):
+            family = "mlp"
+        outputs = self.outputs if family == "mlp" else 1
+        is_filtered, has_taps = family in FILTERED, family in ("tdnn", *FILTERED) and self.hidden
+        leap = self.leap and self.spacing > 1 and family in ("mlp", "tdnn") and outputs == 1
+        seasonal = "calendar" if is_filtered and self.seasonal == "lags" else self.seasonal
+        return replace(
+            self,
+            family=family,
+            spacing=self.spacing if self.inputs > 1 or leap or has_taps else 1,
+            leap=leap,
+            taps=self.taps if has_taps else 1,
+            time_constant=self.time_constant if family in WITH_CONTEXT else 0.0,
+            rollout=self.rollout if outputs == 1 else 1,
+            outputs=outputs,
+            seasonal=seasonal if self.season else "none",
+        )
+
+    @property
+    def lags(self) -> list[int]:
+        first = self.spacing if self.leap else 1
+        lags = set(range(first, first + self.inputs * self.spacing, self.spacing))
+        if self.season and self.seasonal == "lags":
+            lags |= {round(self.season), round(self.season) + 1}
+        return sorted(lags)
+
+    @property
+    def steps(self) -> int:
+        """The steps that one training pattern forecasts."""
+        return max(self.outputs, 1 + (self.rollout - 1) * (self.spacing if self.leap else 1))
+
+    @property
+    def rough_size(self) -> int:
+        """About how many weights the network has, without building it."""
+        inputs = len(self.lags) + sum(self.drivers)
+        sizes = [inputs, *self.hidden, self.outputs]
+        dense = sum(
+            (a * (self.taps if layer else 1) + 1) * b
+            for layer, (a, b) in enumerate(pairwise(sizes))
+        )
+        loops = self.hidden[0] ** 2 if self.family in ("elman", "recurrent") else 0
+        return dense + loops + inputs * self.outputs * bool(self.hidden)
+
+    def build(self, seed: int = 0, **settings: Any) -> nets.Forecaster:
+        """The unfitted model. Its random state depends on `seed` and the genes alone."""
+        network = FAMILIES[self.family](
+            hidden=self.hidden,
+            rollout=self.steps if self.outputs == 1 else 1,
+            driver_lags=dict(enumerate(self.drivers)) or 1,
+            season=self.season if self.seasonal == "calendar" else None,
+            regularisation=self.regularisation,
+            input_noise=self.input_noise,
+            random_state=zlib.crc32(f"{seed} {self}".encode()),
+            **self._memory(),
+            **settings,
+        )
+        transforms = self._transforms()
+        return nets.Transformed(network, transforms) if transforms else network
+
+    def describe(self) -> str:
+        """A short name, such as "gamma 6-8-1, spacing 2, rollout 4"."""
+        inputs = self.inputs if self.family in FILTERED else len(self.lags)
+        layers = "-".join(map(str, [inputs + sum(self.drivers), *self.hidden, self.outputs]))
+        notes = {
+            f"{'leaps of' if self.leap else 'spacing'} {self.spacing}": self.spacing > 1,
+            f"{self.taps} hidden taps": self.taps > 1,
+            f"rollout {self.rollout}": self.rollout > 1,
+            f"power {self.power}": self.power is not None,
+            "differences": self.difference,
+            f"season by {self.seasonal}": self.seasonal != "none",
+        }
+        return ", ".join([f"{self.family} {layers}", *(note for note, on in notes.items() if on)])
+
+    def _memory(self) -> dict[str, Any]:
+        if self.family in FILTERED:
+            mu = 1 / self.spacing
+            return {"lags": self.inputs, "mu": mu, "taps": self.taps, "focused": self.taps == 1}
+        if self.family == "tdnn":
+            return {"lags": self.lags, "taps": self.taps, "spacing": self.spacing}
+        if self.family in WITH_CONTEXT:
+            return {"lags": self.lags, "time_constant": self.time_constant}
+        return {"lags": self.lags} | ({"outputs": self.outputs} if self.family == "mlp" else {})
+
+    def _transforms(self) -> list[Transform]:
+        transforms: list[Transform] = [] if self.power is None else [nets.BoxCox(self.power)]
+        if self.season and self.seasonal == "adjust":
+            transforms.append(nets.Deseasonalise(self.season))
+        return [*transforms, nets.Difference()] if self.difference else transforms

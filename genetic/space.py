@@ -1,0 +1,190 @@
+"""The values that each gene may take, sized from an embedding."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from dynsys.series import as_choice, as_count
+from genetic.genome import FAMILIES, SEASONAL, Genome
+
+GENES = tuple(field.name for field in fields(Genome))
+USUAL_FAMILIES = ("mlp", "tdnn", "gamma", "jordan", "elman", "laguerre")
+# In order of size, so that a small mutation is a small change.
+SMALL_LAYERS = ((), (2,), (4,), (4, 3), (6,), (8,), (6, 4), (12,), (8, 6))
+LARGE_LAYERS = ((16,), (10, 8), (12, 10), (16, 12), (20, 16))
+# The best inputs are denser, and reach further back, than the minimal embedding.
+INPUTS_PER_DIMENSION = (0.5, 1, 1.5, 2, 3, 4, 6, 8)
+SPACINGS_PER_DELAY = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1, 3 / 2)
+MAX_INPUTS = 32
+MAX_OUTPUTS = 24
+MAX_STEPS = 64  # of a rollout: its cost grows with their square
+ROLLOUTS = (1, 2, 4, 8, 16)
+POINTS_PER_LAG = 4  # the inputs may reach over a quarter of the series
+POINTS_PER_WEIGHT = 1.5  # the evidence rule copes with nearly as many weights as points
+
+
+@dataclass(frozen=True)
+class Space:
+    """The search space. Build one with `Space.sized`, and narrow it with `fix`.
+
+    Attributes
+    ----------
+    options : dict
+        The values that each gene of `Genome` may take.
+    centre : Genome
+        The plain embedding, around which the first generation is drawn.
+    lookahead : int
+        The steps over which fitness is measured.
+    max_reach, max_weights : int
+        Evolution passes over genomes whose longest lag or number of weights exceeds these.
+    """
+
+    options: Mapping[str, tuple[Any, ...]]
+    centre: Genome
+    lookahead: int
+    max_reach: int
+    max_weights: int
+
+    @classmethod
+    def sized(
+        cls,
+        delay: int,
+        dimension: int,
+        *,
+        samples: int,
+        horizon: int = 1,
+        prediction_horizon: float | None = None,
+        noise: float | None = None,
+        deterministic: bool | None = True,
+        trend: bool = False,
+        skewed: bool = False,
+        season: float | None = None,
+        drivers: int = 0,
+    ) -> Self:
+        """Size the space from what is known of a series.
+
+        `delay` and `dimension` give the lags, taps and memory depth. Fitness looks `horizon` steps
+        ahead, but no further than the `prediction_horizon`, which is in samples.
+        `noise`, a share of the standard deviation, sets the jitter on offer. Differences are
+        offered unless the series is `deterministic` with no `trend`, and roots and logarithms if
+        it is `skewed` or grows. `deterministic=None` keeps the options of both kinds.
+        """
+        reach = max(as_count(samples, "samples") // POINTS_PER_LAG, 1)
+        dimension = min(as_count(dimension, "dimension"), reach)
+        delay = min(as_count(delay, "delay"), max((reach - 1) // max(dimension - 1, 1), 1))
+        lookahead = as_count(horizon, "horizon")
+        if prediction_horizon is not None:
+            lookahead = min(lookahead, max(round(prediction_horizon), 2))
+        inputs = _whole([max(dimension, 2) * share for share in INPUTS_PER_DIMENSION])
+        may_be_deterministic = deterministic is not False
+        is_clean = may_be_deterministic and (noise or 0.0) < 0.01
+        layers = SMALL_LAYERS + (LARGE_LAYERS if may_be_deterministic else ())
+        options = {
+            "family": USUAL_FAMILIES,
+            "inputs": _whole([dimension, *(n for n in inputs if n <= min(MAX_INPUTS, reach))]),
+            "spacing": _whole([1, *(delay * share for share in SPACINGS_PER_DELAY if delay > 1)]),
+            "leap": (False, True)
+            if may_be_deterministic and lookahead > 1 and delay > 2
+            else (False,),
+            "hidden": layers[2:] if deterministic and not trend else layers,
+            "taps": (1, 2, 3),
+            "time_constant": (0.0, 0.3, 0.6),
+            "rollout": tuple(steps for steps in ROLLOUTS if steps <= lookahead),
+            "outputs": (1,) if deterministic else _whole([1, min(lookahead, MAX_OUTPUTS, reach)]),
+            "regularisation": ("auto",) if is_clean else ("auto", 0.03, 0.3, 3.0),
+            # Jitter teaches a network to come back to the attractor from places off it.
+            "input_noise": (0.0, 1e-5, 1e-4, 1e-3, 1e-2) if is_clean else (0.0,),
+            "power": (None, 0.5, 0.0) if skewed else (None,),
+            "difference": (False, True) if trend or not deterministic else (False,),
+            "season": (season,),
+            "seasonal": SEASONAL if season else ("none",),
+            "drivers": _driver_options(drivers),
+        }
+        centre = Genome(
+            inputs=dimension,
+            spacing=delay,
+            hidden=(2,) if not may_be_deterministic else (8,) if samples >= 200 else (4,),
+            taps=2,
+            time_constant=0.3,
+            difference=trend,
+            season=season,
+            seasonal="adjust" if season and not deterministic else "none",
+            drivers=(1,) * drivers,
+        )
+        return cls(options, centre, lookahead, reach, int(samples / POINTS_PER_WEIGHT))
+
+    def fix(self, **genes: Any) -> Self:
+        """Give genes one value each, or a list to choose from.
+
+        >>> space = Space.sized(8, 3, samples=1000).fix(family=["mlp", "gamma"], hidden=(6, 4))
+        >>> space.options["hidden"]
+        ((6, 4),)
+        """
+        options, centre = dict(self.options), self.centre
+        for gene, given in genes.items():
+            as_choice(gene, "A gene's name", GENES)
+            listed = isinstance(given, list | range) or (
+                isinstance(given, tuple) and gene not in ("hidden", "drivers")
+            )
+            options[gene] = tuple(_checked(gene, value) for value in (given if listed else [given]))
+            if not options[gene]:
+                raise ValueError(f"The gene {gene} has no values. Give it at least one.")
+            if getattr(centre, gene) not in options[gene]:
+                centre = replace(centre, **{gene: options[gene][0]})
+        return replace(self, options=options, centre=centre)
+
+    def founders(self) -> list[Genome]:
+        """The plain embedding for every family, then a denser one and a linear one."""
+        families, options = self.options["family"], self.options
+        plain = [replace(self.centre, family=family) for family in families]
+        dense = replace(
+            plain[0],
+            inputs=_nearest(options["inputs"], 2.5 * self.centre.inputs),
+            spacing=_nearest(options["spacing"], self.centre.spacing / 2),
+        )
+        linear = [replace(dense, hidden=())] if () in options["hidden"] else []
+        return plain + [genome for genome in (dense, *linear) if self.allows(genome)]
+
+    def allows(self, genome: Genome) -> bool:
+        """Whether the network is of a family asked for, and not too large for the series.
+
+        Nothing that is no larger than the centre is too large, so fixed genes always pass.
+        """
+        genome, centre = genome.expressed(), self.centre.expressed()
+        return (
+            genome.family in self.options["family"]
+            and genome.lags[-1] <= max(self.max_reach, centre.lags[-1])
+            and genome.steps <= max(min(self.lookahead, self.max_reach, MAX_STEPS), centre.steps)
+            and genome.rough_size <= max(self.max_weights, self.centre.rough_size)
+        )
+
+
+def _whole(values: Iterable[float]) -> tuple[int, ...]:
+    return tuple(sorted({max(round(value), 1) for value in values}))
+
+
+def _nearest(options: Sequence[int], wanted: float) -> int:
+    return min(options, key=lambda option: abs(np.log(option / wanted)))
+
+
+def _driver_options(count: int) -> tuple[tuple[int, ...], ...]:
+    """No driver, each one alone, all but one, and all of them with more and more lags."""
+    alone = [tuple(int(i == j) for j in range(count)) for i in range(count)]
+    without = [tuple(1 - used for used in only) for only in alone]
+    every = [(rows,) * count for rows in (1, 2, 3)]
+    return tuple(dict.fromkeys([(0,) * count, *alone, *without, *every]))
+
+
+def _checked(gene: str, value: Any) -> Any:
+    if gene == "family":
+        return as_choice(value, "family", FAMILIES)
+    if gene == "seasonal":
+        return as_choice(value, "seasonal", SEASONAL)
+    if gene in ("hidden", "drivers"):
+        least = int(gene == "hidden")
+        return tuple(as_count(size, f"Each of {gene}", least) for size in np.ravel(value).tolist())
+    if gene in ("inputs", "spacing", "taps", "rollout", "outputs"):
+        return as_count(value, gene)
+    return value

@@ -1,0 +1,85 @@
+"""A later block of the series, on which closed-loop forecasts are scored."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from dynsys.series import Floats, Integers
+from nets import Forecaster
+from nets.history import History
+
+HELD_OUT_SHARE = 0.22
+MAX_HELD_OUT = 5000
+MAX_HISTORY = 50_000  # older values would add cost, and nothing that small networks can hold
+MAX_ORIGINS = 240
+EXACT = 1e-10  # errors below this share of the deviation are rounding, and tie
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Models learn from `history[:split]`, and forecast the rest from each of `origins`."""
+
+    history: History
+    split: int
+    origins: Integers
+    steps: int
+
+    @classmethod
+    def of(cls, history: History, split: int, steps: int) -> Self:
+        origins = np.flatnonzero(~np.isnan(history.y[split:])) + split
+        if len(origins) > MAX_ORIGINS:
+            # Steps of the golden ratio spread evenly and cannot lock on to a cycle.
+            shares = np.arange(MAX_ORIGINS) * (np.sqrt(5) - 1) / 2 % 1
+            origins = origins[np.unique((shares * len(origins)).astype(np.int64))]
+        return cls(history, split, origins, int(min(steps, len(history) - origins[0])))
+
+    @classmethod
+    def at_end(cls, history: History, steps: int) -> Self:
+        """Hold out the last known values of the recent history."""
+        recent = history[max(len(history) - MAX_HISTORY, 0) :]
+        return cls.of(recent, split_before(recent, HELD_OUT_SHARE), steps)
+
+    @property
+    def training(self) -> History:
+        return self.history[: self.split]
+
+    @cached_property
+    def actual(self) -> Floats:
+        """One row an origin; NaN at gaps, and past the end of the block."""
+        padded = np.append(self.history.y, np.full(self.steps, np.nan))
+        return padded[self.origins[:, None] + np.arange(self.steps)]
+
+    @cached_property
+    def deviation(self) -> float:
+        return float(np.nanstd(self.history.y)) or 1.0
+
+    @cached_property
+    def padded(self) -> History:
+        """The history, with blank drivers for the steps that run past its end."""
+        blank = np.full((self.steps, self.history.X.shape[1]), np.nan)
+        return replace(self.history, X=np.vstack([self.history.X, blank]))
+
+    def forecasts(self, model: Forecaster) -> Floats:
+        return model._predict(self.padded, self.origins, self.steps)
+
+    def error(self, forecasts: Floats) -> float:
+        return float(typical_error((forecasts - self.actual) / self.deviation))
+
+
+def split_before(history: History, share: float) -> int:
+    """Where the last `share` of the known values begins."""
+    known = np.flatnonzero(~np.isnan(history.y))
+    return int(known[-int(np.clip(share * len(known), 1, MAX_HELD_OUT))])
+
+
+def typical_error(errors: Floats) -> Floats:
+    """The geometric mean, over the steps, of the mean absolute error over the origins.
+
+    The last two axes are origins and steps, and NaN is skipped. Halving the error counts the same
+    at every step; in a plain mean the last steps of a chaotic series would hide all the others.
+    """
+    counts = np.count_nonzero(~np.isnan(errors), axis=-2)
+    by_step = np.nansum(np.abs(errors), axis=-2) / np.maximum(counts, 1)
+    return np.exp((counts * np.log(by_step + EXACT)).sum(axis=-1) / counts.sum(axis=-1))

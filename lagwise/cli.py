@@ -1,0 +1,42 @@
+"""The `lagwise` command."""
+
+from typing import Annotated
+
+import typer
+
+import lagwise
+from lagwise.commands.analyze import analyze
+from lagwise.commands.forecast import forecast
+from lagwise.commands.search import search
+from lagwise.commands.show import show
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help starts in half the time
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(analyze)
+app.command()(search)
+app.command()(forecast)
+app.command()(show)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"lagwise {lagwise.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Diagnose a nonlinear time series, and forecast it with evolved networks.
+
+    Try: lagwise analyze example:laser
+    """

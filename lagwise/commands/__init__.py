@@ -1,0 +1,1 @@
+"""The subcommands. They import the heavy libraries only when they run."""

@@ -1,0 +1,64 @@
+"""lagwise analyze"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lagwise import terminal
+from lagwise.commands import shared
+from lagwise.commands.reading import Reading, with_reading_options
+
+
+@with_reading_options
+def analyze(
+    file: shared.File,
+    reading: Reading,
+    dt: Annotated[
+        float | None,
+        typer.Option("--dt", metavar="DT", help="The time between values; by default the file's."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a report with the figures here.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the diagnosis as JSON.")] = False,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Say what kind of dynamics made a series, and how far it can be predicted."""
+    with terminal.plain_failures():
+        table = shared.read_tables(file, reading)
+        import lagwise
+        from lagwise import jobs as job
+        from lagwise.storage.folder import JOURNAL, make_folder
+        from lagwise.text import as_csv
+
+        if out is not None:
+            make_folder(out)
+        # A search's report is not overwritten.
+        page = "diagnosis.html" if out and (out / JOURNAL).exists() else "report.html"
+        if isinstance(table, list):
+            with shared.executor_at(scheduler) as executor, terminal.progress_bar() as progress:
+                batch = lagwise.analyze_many(
+                    table, dt, out=out, n_jobs=jobs, executor=executor, progress=progress
+                )
+            shared.report_troubles(batch)
+            rows = batch.table
+            typer.echo(job.as_json(rows.to_dict("records")) if json else as_csv(rows), nl=False)
+        else:
+            step = (table.dt or 1.0) if dt is None else dt
+            with terminal.progress_bar() as progress:
+                progress("Diagnosing", 0.0)
+                diagnosis = lagwise.analyze(table.y, dt=step)
+                if out is not None:
+                    progress("Drawing the report", 0.7)
+                    settings = shared.origin(file, reading) | {"dt": step}
+                    job.write(out, job.diagnosis_files(table, diagnosis, settings, page))
+            terminal.warn(diagnosis.warnings)
+            if json:
+                typer.echo(job.as_json(diagnosis.to_dict()), nl=False)
+            else:
+                terminal.say(*diagnosis.summary())
+                terminal.show_table(("quantity", "estimate", "note"), diagnosis.table())
+        if out is not None:
+            terminal.note(f"Report: {out / page}")

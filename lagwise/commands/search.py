@@ -1,0 +1,83 @@
+"""lagwise search"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from lagwise import terminal
+from lagwise.commands import shared
+from lagwise.commands.reading import Reading, with_reading_options
+
+
+@with_reading_options
+def search(
+    file: shared.File,
+    reading: Reading,
+    horizon: shared.Horizon,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of this run.")],
+    season: shared.Season = None,
+    effort: Annotated[
+        Literal["quick", "standard", "thorough"],
+        typer.Option(help="About 10 seconds, a minute or 10 minutes on 1,000 points."),
+    ] = "standard",
+    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
+    families: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Evolve only these, such as mlp,gamma.")
+    ] = None,
+    networks_only: Annotated[
+        bool, typer.Option("--networks-only", help="Seat no baseline and no local model.")
+    ] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
+    ] = None,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Evolve networks for a series, and forecast with a committee of the winners.
+
+    Writes report.html, forecast.csv, model.lagwise and summary.json. If the job is stopped, the
+    same command carries on where it was.
+    """
+    with terminal.plain_failures(f"Run the same command again to resume: {out} keeps the work."):
+        table = shared.read_tables(file, reading)
+        import lagwise
+        from lagwise import jobs as job
+        from lagwise.report import contents
+        from lagwise.storage.folder import locked
+
+        auto = lagwise.AutoForecaster(
+            horizon,
+            int(season) if season is not None and season.is_integer() else season,
+            effort,
+            seed,
+            jobs,
+            families=families.split(",") if families else None,
+            networks_only=networks_only,
+            time_limit=time_limit,
+        )
+        auto._check_settings()
+        with shared.executor_at(scheduler) as executor, terminal.progress_bar() as progress:
+            if isinstance(table, list):
+                batch = lagwise.search_many(
+                    table, auto, out=out, n_jobs=jobs, executor=executor, progress=progress
+                )
+            else:
+                auto.set_params(
+                    dt=table.dt or 1.0, folder=out, executor=executor, progress=progress
+                )
+                with locked(out):
+                    result = job.search(table, auto)
+                    progress("Drawing the report", 0.98)
+                    job.write(
+                        out, job.search_files(table, auto, result, shared.origin(file, reading))
+                    )
+        if isinstance(table, list):
+            shared.report_troubles(batch)
+            terminal.say(f"Forecast {len(table) - len(batch.failed):,} of {len(table):,} series.")
+        else:
+            terminal.warn(result.warnings)
+            terminal.say(*contents.answer(auto))
+            grid = contents.accuracy_grid(auto)
+            terminal.show_table(grid.header, grid.rows)
+        terminal.say(f"Report: {out / 'report.html'}", f"Forecast: {out / 'forecast.csv'}")

@@ -1,0 +1,70 @@
+"""The arguments and steps that several commands have in common."""
+
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lagwise import terminal
+from lagwise.commands.reading import Reading
+
+if TYPE_CHECKING:
+    from lagwise.batch import Batch
+    from lagwise.tables import Table, Unreadable
+
+    Tables = Table | list[Table | Unreadable]
+
+File = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="A table, - for standard input, or example:laser (sunspots, gas, lorenz, ...).",
+    ),
+]
+Horizon = Annotated[int, typer.Option(metavar="H", help="The steps to forecast.")]
+Season = Annotated[
+    float | None,
+    typer.Option(metavar="N", help="The steps in a season; 1 for none. By default, measured."),
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+]
+
+
+def read_tables(file: str, reading: Reading) -> "Tables":
+    """The one series of a file, announced; or the list of its many."""
+    from lagwise.tables import Unreadable
+
+    tables = list(reading.many(file))
+    if len(tables) > 1:
+        terminal.note(f"Read {len(tables):,} series.")
+        return tables
+    if isinstance(table := tables[0], Unreadable):
+        raise ValueError(table.reason)
+    terminal.note(table.summary)
+    terminal.warn(table.warnings)
+    return table
+
+
+def origin(file: str, reading: Reading) -> dict[str, Any]:
+    """How the data were read, for the end of a report."""
+    defaults = asdict(Reading())
+    return {"file": file} | {k: v for k, v in asdict(reading).items() if v != defaults[k]}
+
+
+def executor_at(scheduler: str | None) -> AbstractContextManager[Executor | None]:
+    from lagwise.cluster import dask_executor
+
+    return nullcontext() if scheduler is None else dask_executor(scheduler)
+
+
+def report_troubles(batch: "Batch") -> None:
+    """Name each series that failed. The run as a whole fails only if all did."""
+    terminal.warn(f"{name} failed: {reason}" for name, reason in batch.failed.items())
+    if batch.table.empty:
+        raise ValueError("No series could be used. The warnings above say why.")
+    if batch.warnings:
+        terminal.note(f"{len(batch.warnings):,} series have warnings; the index page lists them.")

@@ -1,0 +1,42 @@
+"""lagwise show"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from lagwise import terminal
+
+SHOWN = ["name", "weight", "error", "parameters", "aic", "mdl"]
+
+
+def show(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a search.")],
+    csv: Annotated[
+        Literal["history", "front", "winners", "rivals"] | None,
+        typer.Option(help="Print this whole table as CSV."),
+    ] = None,
+) -> None:
+    """Show the history, Pareto front and winners of a finished or running search."""
+    with terminal.plain_failures():
+        import lagwise
+        from genetic import SearchResult
+        from lagwise.report.contents import grid_of
+        from lagwise.text import as_csv
+
+        run = lagwise.open_run(folder)
+        if csv:
+            typer.echo(as_csv(getattr(run, csv)), nl=False)
+            return
+        state = "finished" if isinstance(run, SearchResult) else "running, or was stopped"
+        terminal.say(f"The search is {state}. It has tried {len(run.candidates)} networks.", "")
+        by_generation = run.history.groupby("generation").error.agg(networks="size", best="min")
+        tables = {
+            "History": by_generation.reset_index(),
+            "Pareto front": run.front[[name for name in SHOWN if name != "weight"]],
+            "Winners": run.winners[SHOWN],
+        }
+        for title, table in tables.items():
+            grid = grid_of(table)
+            terminal.say(title)
+            terminal.show_table(grid.header, grid.rows)

@@ -1,0 +1,77 @@
+"""From a diagnosis to a search: the space, and the other models that compete."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+import nets
+from genetic import Space
+from lagwise.diagnosis import Diagnosis
+from nets.history import History
+
+TRENDING = 0.5  # a correlation with time that no stationary series of some length shows
+SKEWED = 0.5
+MIN_ATTRACTOR = 200  # fewer points cannot be relied on to have shown all of a cycle
+MIN_LOCAL = 150  # a local model needs neighbours
+SEASON_MATCH = 0.03  # a measured period this near the calendar's is the calendar's
+
+
+@dataclass(frozen=True)
+class Plan:
+    space: Space
+    anchors: list[nets.Forecaster]
+    guests: list[nets.Forecaster]
+    season: float | None
+    on_attractor: bool  # deterministic, and with no trend
+
+    @classmethod
+    def of(
+        cls, history: History, diagnosis: Diagnosis | None, horizon: int, season: float | None
+    ) -> Self:
+        """`diagnosis` is None for a series too short to have one."""
+        known = np.flatnonzero(~np.isnan(history.y))
+        y = history.y[known]
+        z = (y - y.mean()) / (y.std() or 1.0)
+        trend = bool(abs(z @ (known - known.mean())) > TRENDING * len(z) * known.std())
+        verdict = diagnosis.verdict if diagnosis else "stochastic"
+        deterministic = {"chaotic": True, "stochastic": False}.get(verdict)
+        if len(y) < MIN_ATTRACTOR and verdict != "chaotic":
+            deterministic = False
+        space = Space.sized(
+            diagnosis.delay.value if diagnosis else 1,
+            diagnosis.dimension.value if diagnosis else 2,
+            samples=len(y),
+            horizon=horizon,
+            prediction_horizon=diagnosis.horizon if diagnosis and deterministic else None,
+            noise=diagnosis.noise.value if diagnosis else None,
+            deterministic=deterministic,
+            trend=trend,
+            skewed=bool(y.min() >= 0 and (trend or np.mean(z**3) > SKEWED)),
+            season=season,
+            drivers=history.X.shape[1],
+        )
+        anchors = [
+            nets.Theta(season),
+            nets.ExponentialSmoothing(season),
+            nets.WeightedRegression(season),
+        ]
+        guests: list[nets.Forecaster] = [nets.Naive(), nets.Mean(), nets.Drift()]
+        if season:
+            guests.append(nets.SeasonalNaive(round(season)))
+        if len(y) >= MIN_LOCAL and not trend:
+            guests.append(nets.LocalLinear())
+        on_attractor = (
+            verdict in ("chaotic", "regular") and deterministic is not False and not trend
+        )
+        return cls(space, anchors, guests, season, on_attractor)
+
+
+def season_of(diagnosis: Diagnosis | None, calendar: float | None) -> float | None:
+    """The measured period, or failing that the calendar's. A chaotic cycle keeps no phase."""
+    if diagnosis and diagnosis.verdict == "chaotic":
+        return None
+    measured = diagnosis.season.value if diagnosis else None
+    if measured and not (calendar and abs(measured / calendar - 1) < SEASON_MATCH):
+        return measured
+    return calendar

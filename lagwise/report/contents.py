@@ -1,0 +1,162 @@
+"""What the reports of a diagnosis and of a search say, and in which order."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from genetic.candidate import network_of
+from lagwise.accuracy import number
+from lagwise.auto import AutoForecaster
+from lagwise.diagnosis import Diagnosis
+from lagwise.report.charts import draw_fan, draw_series
+from lagwise.report.page import Grid, Page, Picture, Section
+from lagwise.tables import Table
+from lagwise.validation import Validation
+
+MAX_DRAWINGS = 12
+
+
+def diagnosis_page(table: Table, diagnosis: Diagnosis, settings: Mapping[str, Any]) -> Page:
+    return Page(
+        f"Diagnosis of {table.name}",
+        _subtitle(table),
+        diagnosis.summary(),
+        [*table.warnings, *diagnosis.warnings],
+        [_evidence(table, diagnosis)],
+        settings,
+    )
+
+
+def search_page(
+    table: Table,
+    auto: AutoForecaster,
+    forecast: pd.DataFrame,
+    validation: Validation,
+    warnings: list[str],
+    settings: Mapping[str, Any],
+) -> Page:
+    sections = [_forecast(table, auto, forecast), _committee(auto), _long_run(validation)]
+    if diagnosis := auto.diagnosis_:
+        note = f"From the first {diagnosis.samples:,} points: the final block is kept from it."
+        sections.append(_evidence(table, diagnosis, note))
+    return Page(
+        f"Forecast of {table.name}", _subtitle(table), answer(auto), warnings, sections, settings
+    )
+
+
+def answer(auto: AutoForecaster) -> list[str]:
+    """What kind of series it is, how good the forecast is, and who makes it."""
+    kind = auto.diagnosis_.summary() if auto.diagnosis_ else ["The series cannot be diagnosed."]
+    return [*kind, auto.accuracy_.summary(), " ".join(auto.search_.summary())]
+
+
+def grid_of(frame: pd.DataFrame, caption: str = "") -> Grid:
+    rows = [[_cell(value) for value in row] for row in frame.itertuples(index=False)]
+    return Grid(list(frame.columns), rows, caption)
+
+
+def accuracy_grid(auto: AutoForecaster) -> Grid:
+    return grid_of(
+        auto.accuracy_.table.reset_index(names="forecast"),
+        f"Errors on the final block. MAE and RMSE cover steps 1 to {auto.accuracy_.steps}, in the "
+        "series' units. NMSE is the squared error over the series' variance; MAPE is in per cent.",
+    )
+
+
+def _subtitle(table: Table) -> str:
+    return table.summary + (f" Data: {table.credit}." if table.credit else "")
+
+
+def _evidence(table: Table, diagnosis: Diagnosis, *notes: str) -> Section:
+    series = Picture(
+        "The series",
+        f"{table.name} as it was read. Look for drift, jumps and spikes: the methods below assume "
+        "that one process made all of it.",
+        partial(draw_series, table.y),
+        wide=True,
+    )
+    figures = [Picture(shown.title, shown.caption, shown.plot) for shown in diagnosis.figures()]
+    grid = Grid(("quantity", "estimate", "note"), diagnosis.table())
+    return Section("The diagnosis", notes, [grid], [series, *figures])
+
+
+def _forecast(table: Table, auto: AutoForecaster, forecast: pd.DataFrame) -> Section:
+    fan = Picture(
+        "What comes next",
+        "The bands should hold 80% and 95% of the outcomes at each step. They come from the "
+        "held-out errors, and widen where the committee's members disagree.",
+        partial(draw_fan, table.y, forecast),
+        wide=True,
+    )
+    errors = Picture(
+        "Error by step",
+        "Measured on the final block. Where the committee's curve meets the standard deviation, "
+        "it knows no more than the series' mean does.",
+        auto.accuracy_.plot,
+    )
+    return Section("The forecast", (), [accuracy_grid(auto)], [fan, errors])
+
+
+def _committee(auto: AutoForecaster) -> Section:
+    search = auto.search_
+    seats = search.winners.drop(columns="evolved").rename(columns={"aic": "AIC", "mdl": "MDL"})
+    grid = grid_of(
+        seats.assign(weight=[f"{weight:.0%}" for weight in seats.weight]),
+        "The error is on the search's own block, in standard deviations. AIC and MDL add a charge "
+        "for size to the one-step error; lower is better.",
+    )
+    pictures = [
+        Picture(
+            "Progress",
+            "Each dot is a network. A line that still falls at the end says that more effort "
+            "would help.",
+            search.plot_progress,
+        ),
+        Picture(
+            "Error against size",
+            "The Pareto front joins the networks that no smaller one beats. Rings mark those on "
+            "the committee.",
+            search.plot,
+        ),
+    ]
+    members = zip(search.seated, auto.committee_.members_, auto.committee_.weights_, strict=True)
+    drawings = [
+        Picture(
+            f"{seat.name} ({weight:.0%})",
+            "Inputs on the left. Thick lines are large weights, and red ones are negative. The "
+            "inputs also reach the forecast directly.",
+            network_of(member).plot,
+        )
+        for seat, member, weight in members
+        if seat.genome
+    ]
+    shown = pictures + drawings[:MAX_DRAWINGS] if search.best_network else []
+    return Section("The committee", search.summary(), [grid], shown)
+
+
+def _long_run(validation: Validation) -> Section:
+    tests = pd.DataFrame(
+        [("free run and data", *test) for test in validation.distribution.items()]
+        + [("one-step errors", *test) for test in validation.residuals.items()],
+        columns=["of", "claim", "p-value"],
+    )
+    driven = ", driven by its own resampled errors" if validation.is_driven else ""
+    picture = Picture(
+        "The free run",
+        f"The committee left to itself for {len(validation.run):,} steps{driven}. A model that "
+        "has learned the dynamics traces the same shape as the data.",
+        validation.plot,
+    )
+    grids = [
+        grid_of(validation.table.reset_index(names=""), "A dash marks no reliable estimate."),
+        grid_of(tests, "A p-value below 0.01 rejects the claim."),
+    ]
+    return Section("The long run", validation.summary(), grids, [picture])
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return "\N{EN DASH}"
+    return number(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,98 @@
+"""The parts of a page, and their rendering into one offline file."""
+
+import base64
+import io
+import platform
+import threading
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+import lagwise
+from dynsys.result import CHOSEN, DATA, FIGURE_SIZE
+
+WIDE_SIZE = (10.6, 3.2)
+DPI = 150
+LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "deap", "statsmodels")
+COLOURS = [DATA, CHOSEN, "#e9a23b", "#2a9d8f", "#7b5ea7", "#6b705c"]
+STYLE: dict[Any, Any] = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
+    "font.size": 10,
+}
+
+_pages = jinja2.Environment(
+    loader=jinja2.PackageLoader("lagwise.report", "."),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_drawing = threading.Lock()  # matplotlib's settings are global
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    plot: Callable[[Axes], object]
+    wide: bool = False
+
+    def as_uri(self) -> str:
+        with _drawing, matplotlib.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the caption has the name too
+            figure = Figure(WIDE_SIZE if self.wide else FIGURE_SIZE, DPI, layout="constrained")
+            self.plot(figure.add_subplot())
+            figure.savefig(raw := io.BytesIO(), format="rgba")
+        size = figure.canvas.get_width_height()
+        # A palette makes the file a third of the size, with no visible loss.
+        image = Image.frombytes("RGBA", size, raw.getvalue()).convert("RGB")
+        image.quantize(256, Image.Quantize.MAXCOVERAGE).save(png := io.BytesIO(), "PNG")
+        return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Link]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()
+    grids: Sequence[Grid] = ()
+    pictures: Sequence[Picture] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    answer: Sequence[str]
+    warnings: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def html(self) -> str:
+        return _pages.get_template("page.html").render(page=self, versions=versions())
+
+
+def versions() -> dict[str, str]:
+    ours = {"lagwise": lagwise.__version__, "python": platform.python_version()}
+    return ours | {library: version(library) for library in LIBRARIES}

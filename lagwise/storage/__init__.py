@@ -1,0 +1,1 @@
+"""What lagwise keeps on disk."""

@@ -1,0 +1,105 @@
+"""A run folder belongs to one run, and to one job at a time."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+import lagwise
+from genetic import SearchRecord
+from genetic.journal import Journal
+from genetic.stages import recorded
+from nets.history import History
+
+JOURNAL, LOCK = "journal.sqlite", "job.lock"
+
+
+@contextmanager
+def claimed(
+    folder: str | PathLike[str] | None, history: History, settings: Mapping[str, Any]
+) -> Iterator[Journal | None]:
+    """The journal of the run on this data with these settings; None if there is no folder."""
+    if folder is None:
+        yield None
+        return
+    if settings["random_state"] is None:
+        raise ValueError("A run with no seed cannot be resumed. Set random_state, or drop folder.")
+    with journal_of(Path(folder), {"data": fingerprint(history), **settings}) as journal:
+        yield journal
+
+
+@contextmanager
+def journal_of(folder: Path, identity: Mapping[str, Any]) -> Iterator[Journal]:
+    """Lock the folder and open its journal, unless that belongs to another run."""
+    identity = {name: str(value) for name, value in identity.items()}
+    with locked(folder), Journal(folder / JOURNAL) as journal:
+        stored = journal.recall(["run", "lagwise"])
+        if "run" not in stored:
+            journal.record("lagwise", lagwise.__version__)
+            journal.record("run", identity)
+        elif differences := _differences(stored["run"], identity):
+            raise ValueError(
+                f"{folder} holds another run: {'; '.join(differences)}. It is left as it is. "
+                "Use another folder, or delete this one to start afresh."
+            )
+        yield journal
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system lifts the lock when its holder dies, so it is never left stale."""
+    make_folder(folder)
+    lock = FileLock((folder / LOCK).resolve(), timeout=0, is_singleton=True)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise ValueError(
+            f"{folder} is in use by another job. Wait for it to end, or use another folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def open_run(folder: str | PathLike[str]) -> SearchRecord:
+    """The history, front and winners of a finished, stopped or running search.
+
+    A finished one gives a `genetic.SearchResult`.
+    """
+    path = Path(folder) / JOURNAL
+    if not path.is_file():
+        raise ValueError(f"{folder} holds no search. Name the folder that was given as --out.")
+    with Journal(path, read_only=True) as journal:
+        if "series" in journal.recall(["run"]).get("run", ()):
+            raise ValueError(f"{folder} holds many series. Name one of the folders under series/.")
+        return recorded(journal)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise ValueError(
+            f"Cannot make the folder {folder}: {error.strerror}. Name another."
+        ) from None
+
+
+def fingerprint(history: History) -> str:
+    table = np.column_stack([history.y, history.X])
+    content = np.where(np.isnan(table), np.inf, table).tobytes()  # NaN has many bit patterns
+    digest = hashlib.sha256(content + str(history.calendar).encode()).hexdigest()[:12]
+    return f"{len(history):,} values with {history.X.shape[1]} drivers (checksum {digest})"
+
+
+def _differences(stored: Mapping[str, str], wanted: Mapping[str, str]) -> list[str]:
+    return [
+        f"its {name.replace('random_state', 'seed')} is {stored[name]}, not {wanted.get(name)}"
+        for name in stored
+        if stored[name] != wanted.get(name)
+    ]

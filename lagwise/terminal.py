@@ -1,0 +1,81 @@
+"""Results to standard output; progress, warnings and errors to standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import typer
+
+from lagwise.text import printable
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+LOG_SECONDS = 5.0  # between lines of progress, where there is no terminal to draw a bar on
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        typer.echo(_encodable(printable(line), sys.stdout.encoding))
+
+
+def note(line: str) -> None:
+    typer.echo(printable(line), err=True)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        note(f"Warning: {sentence}")
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain aligned columns, which survive a pipe and a narrow window."""
+    lines = [[printable(str(cell)).replace("\n", " ") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    say("", *("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines), "")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Yields a function that takes the stage's name and the share that is done."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    stage_name = TextColumn("{task.description:<24}", markup=False)
+    columns = (stage_name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    logged = -LOG_SECONDS
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Starting", total=1.0)
+
+        def advance(stage: str, done: float) -> None:
+            nonlocal logged
+            bar.update(task, description=printable(stage), completed=done)
+            if not console.is_terminal and time.monotonic() - logged >= LOG_SECONDS:
+                logged = time.monotonic()
+                note(f"{done:4.0%} {stage}")
+
+        yield advance
+
+
+@contextmanager
+def plain_failures(to_resume: str = "") -> Iterator[None]:
+    """Turn what a user can put right into one line and an exit code."""
+    try:
+        yield
+    except ValueError as error:
+        note(f"Error: {error}")
+        raise typer.Exit(BAD_INPUT) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        note(f"Error: {error} Check the disk's space and your permissions. {to_resume}".rstrip())
+        raise typer.Exit(FAILED) from None
+    except KeyboardInterrupt:
+        note(f"Stopped. {to_resume}".rstrip())
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _encodable(text: str, encoding: str | None) -> str:
+    return text.encode(encoding or "utf-8", "backslashreplace").decode(encoding or "utf-8")

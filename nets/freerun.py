@@ -1,0 +1,28 @@
+"""A model left to itself: it writes a series of its own."""
+
+import numpy as np
+
+from dynsys.series import Floats
+from nets.base import Forecaster
+from nets.history import History
+
+RECENT = 200  # values beyond the warm-up that the model is shown; smoothers need some to settle
+
+
+def free_run(model: Forecaster, length: int, block: int, shocks: Floats | None = None) -> Floats:
+    """Continue the training series for `length` steps, feeding back `block` forecasts at a time.
+
+    Left apart, a committee's members drift out of step and average to a flat line; short blocks
+    keep them together. `shocks` are added on the way, one a step. Drivers replay their past.
+    """
+    past = model.training_
+    y = np.append(past.y, np.zeros(length))
+    drivers = past.X[np.arange(len(y) + block) % len(past)]
+    for origin in range(len(past), len(y), block):
+        first = max(origin - model.warmup_ - RECENT, 0)
+        recent = History(y[first:origin], drivers[first : origin + block], past.start + first)
+        forecast = model._predict(recent, np.array([len(recent)]), min(block, len(y) - origin))[0]
+        if shocks is not None:
+            forecast = forecast + shocks[origin - len(past) :][: len(forecast)]
+        y[origin : origin + block] = forecast
+    return y[len(past) :]
