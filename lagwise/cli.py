@@ -6,6 +6,7 @@ import typer
 
 import lagwise
 from lagwise.commands.analyze import analyze
+from lagwise.commands.backtest import backtest
 from lagwise.commands.forecast import forecast
 from lagwise.commands.search import search
 from lagwise.commands.show import show
@@ -20,6 +21,7 @@ app = typer.Typer(
 app.command()(analyze)
 app.command()(search)
 app.command()(forecast)
+app.command()(backtest)
 app.command()(show)
 
 

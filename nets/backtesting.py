@@ -15,9 +15,9 @@ from sklearn.base import clone
 from dynsys.embedding import spread
 from dynsys.series import Floats, Integers, as_choice, as_count, as_series
 from nets import metrics
-from nets.base import Forecaster, check_range
+from nets.base import Forecaster, as_horizon, check_range
 from nets.baselines.simple import as_season
-from nets.history import History, as_drivers
+from nets.history import as_drivers
 
 MEASURES = ("rmse", "mae", "nmse", "mase", "mape", "median_ape", "smape", "ser", "valid_steps")
 HIGHER_IS_BETTER = ("ser", "valid_steps")
@@ -103,22 +103,24 @@ def backtest(
     >>> result.table["mae"].to_dict()
     {'Drift': 0.0, 'Naive': 1.5}
     """
-    named, series, horizon = _named(models), as_series(y), as_count(horizon, "horizon")
-    history = History(series, as_drivers(X, len(series), "X", "one for each value of y"))
+    named, series = _named(models), as_series(y)
+    labels = y.index if isinstance(y, pd.Series) else pd.RangeIndex(len(series))
+    drivers = None if X is None else as_drivers(X, len(series), "X", "one for each value of y")
     as_choice(loop, "loop", ("closed", "open"))
     as_choice(rank_by, "rank_by", MEASURES)
-    starts = _origins(len(series), horizon, test, step, origins)
+    starts = choose_origins(len(series), horizon, test, step, origins)
     every = len(starts) if not refit else 1 if refit is True else as_count(refit, "refit")
     rows = starts[:, None] + np.arange(horizon)
     actual = series[rows]
     measures, notes = _measures(actual, series[: starts[0]], as_season(season), rank_by)
 
+    labelled = pd.Series(series, labels)  # a model may read its season from the dates
     forecasts, scores, failures = {}, {}, {}
     for name, model in named.items():
         began = time.perf_counter()
         try:
             batches = np.split(rows, range(every, len(rows), every))
-            forecast = np.vstack([_run(model, history, batch, loop) for batch in batches])
+            forecast = np.vstack([_run(model, labelled, drivers, batch, loop) for batch in batches])
             scores[name] = {key: measure(actual, forecast) for key, measure in measures.items()}
         except Exception as error:  # whatever one model does, the others must still be scored
             failures[name] = str(error) if isinstance(error, ValueError) else repr(error)
@@ -127,7 +129,6 @@ def backtest(
             scores[name]["seconds"] = time.perf_counter() - began
     if not scores:
         raise ValueError(" ".join(["No model ran.", *(f"{n}: {e}" for n, e in failures.items())]))
-    labels = y.index if isinstance(y, pd.Series) else pd.RangeIndex(len(series))
     steps = {
         "cutoff": labels[np.repeat(starts - 1, horizon)],
         "ds": labels[rows.ravel()],
@@ -138,16 +139,14 @@ def backtest(
     return Backtest(table, pd.DataFrame(steps | forecasts), failures, notes)
 
 
-def _run(model: Forecaster, history: History, rows: Integers, loop: str) -> Floats:
+def _run(model: Forecaster, y: pd.Series, X: Floats | None, rows: Integers, loop: str) -> Floats:
     """Fit before the first of `rows`, and forecast them all."""
-    training = history[: rows[0, 0]]
-    has_drivers = history.X.shape[1] > 0
-    fitted = clone(model).fit(training.y, training.X if has_drivers else None)
-    X = history.X if has_drivers else None
+    first = rows[0, 0]
+    fitted = clone(model).fit(y.iloc[:first], None if X is None else X[:first])
     if loop == "closed":
-        return fitted.predict_from(history.y, rows[:, 0], rows.shape[1], X)
+        return fitted.predict_from(y, rows[:, 0], rows.shape[1], X)
     distinct, places = np.unique(rows.ravel(), return_inverse=True)
-    return fitted.predict_from(history.y, distinct, 1, X)[places].reshape(rows.shape)
+    return fitted.predict_from(y, distinct, 1, X)[places].reshape(rows.shape)
 
 
 def _named(models: Any) -> dict[str, Forecaster]:
@@ -167,10 +166,11 @@ def _named(models: Any) -> dict[str, Forecaster]:
     return named
 
 
-def _origins(
-    length: int, horizon: int, test: float, step: int | None, origins: ArrayLike | None
+def choose_origins(
+    length: int, horizon: int, test: float, step: int | None, origins: ArrayLike | None = None
 ) -> Integers:
-    last = length - horizon
+    """The position of each forecast's first value, in order."""
+    last = length - as_horizon(horizon)
     if last < MIN_TRAINING:
         raise ValueError(
             f"The series is too short: {length} points leave nothing to fit before a forecast of "
@@ -178,7 +178,12 @@ def _origins(
         )
     if origins is not None:
         given = np.unique(origins)
-        if given.dtype.kind not in "iu" or given[0] < MIN_TRAINING or given[-1] > last:
+        if (
+            not given.size
+            or given.dtype.kind not in "iu"
+            or given[0] < MIN_TRAINING
+            or given[-1] > last
+        ):
             raise ValueError(f"origins must be whole numbers from {MIN_TRAINING} to {last}.")
         return given.astype(np.int64)
     check_range(test, "test, a share or a count,", 1e-9, length - MIN_TRAINING + 1)

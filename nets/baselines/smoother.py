@@ -51,6 +51,11 @@ class Smoother:
         _smooth(y, phases, *state, False, origins[order], forecast)
         return self.scale * forecast[np.argsort(order)]
 
+    def _check_stored(self) -> None:
+        shapes = self.parameters.shape, self.factors.shape
+        if self.season < 1 or shapes != ((len(BOUNDS),), (round(self.season),)):
+            raise ValueError("a smoother's state does not fit its season")
+
 
 def fit_smoother(
     history: History, trend: str, seasonal: Deseasonalise | None, relative_errors: bool

@@ -56,6 +56,17 @@ class Library:
     def __len__(self) -> int:
         return int(np.count_nonzero(self.is_usable))
 
+    def _check_stored(self) -> None:
+        first, stop = int(self.is_usable.argmax()), len(self.is_usable)
+        if not (
+            self.values.ndim == self.is_usable.ndim == self.offsets.ndim == 1
+            and self.metric.shape == self.offsets.shape
+            and self.offsets.dtype == np.int64
+            and -first <= self.offsets.min() <= self.offsets.max() <= len(self.values) - stop
+            and self.steps >= 1
+        ):
+            raise ValueError("a local model's patterns lie outside its series")
+
     def scanner(self) -> tuple[Singles, Singles]:
         """What `nearest` reads, in single precision: the values, and infinity where unusable."""
         return self.values.astype(np.float32), np.where(self.is_usable, 0, np.inf).astype(

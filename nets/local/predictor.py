@@ -64,6 +64,14 @@ class Predictor:
         feedback = metric * ((self.columns == 0) & (self.lags == steps[:, None]))
         return local_fits(inputs, targets, queries, weights, self.counts, ridges, feedback)
 
+    def _check_stored(self) -> None:
+        if not (
+            self.columns.shape == self.lags.shape == self.library.offsets.shape
+            and (np.diff(self.counts, prepend=0) > 0).all()
+            and 0 < self.counts[-1] < len(self.library)
+        ):
+            raise ValueError("a local model's settings do not fit its patterns")
+
     def _vote(self, forecasts: Floats, press: Floats) -> Floats:
         """Average the best few, each weighted by 1 / PRESS."""
         rank = press.argsort(axis=1, kind="stable").argsort(axis=1)

@@ -1,7 +1,7 @@
 """What every public forecaster must do. A new one in `nets.__all__` is tested without a change."""
 
-import dataclasses
 import inspect
+import json
 import pickle
 import warnings
 from functools import cache
@@ -14,6 +14,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 import nets
+from nets import codec
 
 TRAINING, HORIZON, SEASON = 120, 5, 6
 _rng = np.random.default_rng(0)
@@ -117,19 +118,12 @@ def test_a_pickled_model_forecasts_the_same(name):
     assert_array_equal(copy.predict(HORIZON), fitted(name).predict(HORIZON))
 
 
-def is_plain(value):
-    if isinstance(value, np.ndarray):
-        return value.dtype != object
-    if isinstance(value, list | tuple):
-        return all(map(is_plain, value))
-    if dataclasses.is_dataclass(value):
-        return all(map(is_plain, vars(value).values()))
-    return value is None or isinstance(value, str | int | float | range | np.generic)
-
-
 @every_model
-def test_learned_state_is_numbers_arrays_and_dataclasses(name):
-    assert [key for key, value in vars(driven(name)).items() if not is_plain(value)] == []
+def test_a_model_survives_as_json_and_arrays(name):
+    model, encoder = driven(name), codec.Encoder()
+    copy = codec.decode(json.loads(json.dumps(encoder(model))), encoder.arrays.get)
+    future = DRIVERS[:HORIZON]
+    assert_array_equal(copy.predict(HORIZON, future), model.predict(HORIZON, future))
 
 
 @every_model

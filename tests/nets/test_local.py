@@ -7,7 +7,7 @@ from sklearn.linear_model import Ridge
 from sklearn.neighbors import KNeighborsRegressor
 
 from dynsys import embed, systems
-from nets import LocalConstant, LocalLinear, metrics
+from nets import LocalConstant, LocalLinear, codec, metrics
 from nets.local.library import upsampled
 from nets.local.regression import tricube
 
@@ -170,3 +170,14 @@ def test_a_bad_setting_is_named(settings):
 def test_more_neighbours_than_patterns_are_refused():
     with pytest.raises(ValueError, match="too short"):
         LocalLinear(2, 200, upsample=1).fit(NOISY[:100])
+
+
+@pytest.mark.parametrize("field", ["offsets", "counts"])
+def test_a_stored_model_whose_indices_are_damaged_is_refused(field):
+    predictor, encoder = (
+        LocalConstant(2, 5, upsample=1).fit(NOISY[:100]).predictor_,
+        codec.Encoder(),
+    )
+    getattr(predictor.library if field == "offsets" else predictor, field)[0] = 10**6
+    with pytest.raises(ValueError, match="local model"):
+        codec.decode(encoder(predictor), encoder.arrays.get)

@@ -1,0 +1,82 @@
+"""lagwise backtest"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from lagwise import terminal
+from lagwise.commands import shared
+from lagwise.commands.reading import Reading, with_reading_options
+
+SHOWN = {"rmse": "RMSE", "nmse": "NMSE", "mase": "MASE", "mape": "MAPE", "smape": "sMAPE"}
+
+
+@with_reading_options
+def backtest(
+    file: shared.File,
+    reading: Reading,
+    horizon: shared.Horizon,
+    models: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Compare these, such as auto,theta,mlp; or all."),
+    ] = None,
+    test: Annotated[
+        float, typer.Option(metavar="N", help="The last share, or count, of values to forecast.")
+    ] = 0.2,
+    stride: Annotated[
+        int | None, typer.Option(metavar="N", help="The steps between origins; by default H.")
+    ] = None,
+    loop: Annotated[
+        Literal["closed", "open"],
+        typer.Option(help="Feed forecasts back, or see each true value after forecasting it."),
+    ] = "closed",
+    refit: Annotated[
+        int, typer.Option(metavar="N", help="Fit again at every Nth origin; 0 for never.")
+    ] = 0,
+    rank_by: Annotated[
+        str, typer.Option(metavar="MEASURE", help="rmse, mae, nmse, mase, mape, smape, ...")
+    ] = "rmse",
+    season: shared.Season = None,
+    effort: Annotated[
+        Literal["quick", "standard", "thorough"], typer.Option(help="The effort of auto.")
+    ] = "quick",
+    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write every measure and every forecast here, as CSV."),
+    ] = None,
+) -> None:
+    """Rank forecasters by their errors on the end of a series, which none of them has seen.
+
+    Many series give one table, of each model's mean rank and mean errors.
+    """
+    with terminal.plain_failures():
+        tables = shared.read_tables(file, reading)
+        from lagwise import contest, jobs
+        from lagwise.text import as_csv
+
+        rules = contest.Contest(
+            contest.as_names(models),
+            horizon,
+            test,
+            stride,
+            loop,
+            refit,
+            rank_by,
+            season,
+            effort,
+            seed,
+        )
+        with terminal.progress_bar() as progress:
+            result = rules.run(tables if isinstance(tables, list) else [tables], progress)
+        terminal.warn(result.warnings)
+        terminal.say(result.summary)
+        table = result.ranking
+        shown = [key for key in table if key in SHOWN or key in ("rank", "series", rank_by)]
+        cells = table[shown].astype(float).map("{:.4g}".format).replace("nan", "-")
+        terminal.show_table(["model", *(SHOWN.get(key, key) for key in shown)], cells.itertuples())
+        if out is not None:
+            files = {"scores.csv": result.scores, "forecasts.csv": result.forecasts}
+            jobs.write(out, {name: as_csv(frame) for name, frame in files.items()})
+            terminal.say(f"Scores: {out / 'scores.csv'}", f"Forecasts: {out / 'forecasts.csv'}")

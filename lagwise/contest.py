@@ -1,0 +1,161 @@
+"""A backtest of named models on the series of a file."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+import dynsys
+import nets
+from lagwise.auto import AutoForecaster
+from lagwise.cautions import ForecastWarning
+from lagwise.tables import Table, Unreadable
+from nets.backtesting import choose_origins
+from nets.baselines.simple import as_season
+from nets.history import calendar_season
+
+MODELS: dict[str, type[nets.Forecaster]] = {
+    "auto": AutoForecaster,
+    "naive": nets.Naive,
+    "naive2": nets.Naive2,
+    "seasonal-naive": nets.SeasonalNaive,
+    "mean": nets.Mean,
+    "drift": nets.Drift,
+    "moving-average": nets.MovingAverage,
+    "ets": nets.ExponentialSmoothing,
+    "theta": nets.Theta,
+    "regression": nets.WeightedRegression,
+    "arima": nets.ARIMA,
+    "local-linear": nets.LocalLinear,
+    "local-constant": nets.LocalConstant,
+    "mlp": nets.MLP,
+    "tdnn": nets.TDNN,
+    "gamma": nets.GammaNetwork,
+    "laguerre": nets.LaguerreNetwork,
+    "jordan": nets.JordanNetwork,
+    "elman": nets.ElmanNetwork,
+    "recurrent": nets.FullyRecurrentNetwork,
+    "counterpropagation": nets.Counterpropagation,
+    "error-feedback": nets.ErrorFeedbackNetwork,
+}
+USUAL = ("auto", "naive", "seasonal-naive", "mean", "ets", "theta", "arima", "local-linear", "mlp")
+FEW_ORIGINS = 5  # on fewer, one lucky forecast decides the ranking
+POOLED = ["rank", "nmse", "mase", "mape", "median_ape", "smape"]  # these have no units
+
+
+def as_names(listed: str | None) -> Sequence[str]:
+    """The models that a list such as "theta,mlp" asks for."""
+    if listed is None or listed == "all":
+        return USUAL if listed is None else list(MODELS)
+    names = [name.strip().lower() for name in listed.split(",")]
+    if unknown := [name for name in names if name not in MODELS]:
+        raise ValueError(f"No model is called {unknown[0]!r}. Choose from {', '.join(MODELS)}.")
+    return names
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`ranking` has a row a model. The other tables start with `unique_id`, given many series."""
+
+    summary: str
+    ranking: pd.DataFrame
+    scores: pd.DataFrame
+    forecasts: pd.DataFrame
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The models to compare, and the settings of `nets.backtest`."""
+
+    names: Sequence[str]
+    horizon: int
+    test: float
+    step: int | None
+    loop: str
+    refit: int
+    rank_by: str
+    season: float | None
+    effort: str
+    seed: int
+
+    def run(
+        self, tables: Sequence[Table | Unreadable], progress: Callable[[str, float], None]
+    ) -> Outcome:
+        """Among many series, one that fails is reported and the rest go on."""
+        results, troubles = {}, []
+        for done, table in enumerate(tables):
+            progress("Backtesting", done / len(tables))
+            label = f"{table.name}: " if len(tables) > 1 else ""
+            try:
+                results[table.name], summary = self._backtest(table)
+            except ValueError as error:
+                troubles.append(f"{label}{error}")
+            else:
+                result = results[table.name]
+                failures = [f"{name} failed: {why}" for name, why in result.failures.items()]
+                troubles += [label + line for line in (*failures, *result.notes)]
+        if not results:
+            raise ValueError(troubles[0])
+        scores = _stacked({name: each.table.reset_index() for name, each in results.items()})
+        forecasts = _stacked({name: each.forecasts for name, each in results.items()})
+        if len(tables) > 1:
+            by_model = scores.groupby("model")
+            ranking = by_model[[key for key in POOLED if key in scores]].mean()
+            ranking = ranking.assign(series=by_model["rank"].count()).sort_values("rank")
+            summary = f"Means over {len(results):,} series, each ranked by {self.rank_by}."
+            return Outcome(summary, ranking, scores, forecasts, troubles)
+        if (origins := forecasts["cutoff"].nunique()) < FEW_ORIGINS:
+            troubles.append(
+                f"The ranking rests on {origins} of the {FEW_ORIGINS} or more origins that it "
+                "needs. Lower --stride or --horizon, or raise --test."
+            )
+        return Outcome(summary, result.table, scores.iloc[:, 1:], forecasts.iloc[:, 1:], troubles)
+
+    def _backtest(self, table: Table | Unreadable) -> tuple[nets.Backtest, str]:
+        if isinstance(table, Unreadable):
+            raise ValueError(table.reason)
+        test = int(self.test) if self.test.is_integer() else self.test
+        origins = choose_origins(len(table.y), self.horizon, test, self.step)
+        season = self._season(table.y.iloc[: origins[0]])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ForecastWarning)  # the table shows the real errors
+            result = nets.backtest(
+                {name: self._model(name, season) for name in self.names},
+                table.y,
+                self.horizon,
+                table.X,
+                origins=origins,
+                loop=self.loop,
+                refit=self.refit,
+                season=season,
+                rank_by=self.rank_by,
+            )
+        cycle = f"{season:.4g}" if season else "none"
+        return result, (
+            f"Fitted on the first {origins[0]:,} values. Origins: {len(origins):,}; horizon: "
+            f"{self.horizon:,}; loop: {self.loop}; season: {cycle}; ranked by {self.rank_by}."
+        )
+
+    def _season(self, training: pd.Series) -> float | None:
+        """As given, or else the calendar's, or else as measured before the first origin."""
+        if self.season is not None:
+            return as_season(self.season)
+        if calendar := calendar_season(training.index):
+            return calendar
+        return dynsys.seasonal_period(training).value if training.nunique() > 2 else None
+
+    def _model(self, name: str, season: float | None) -> nets.Forecaster:
+        model = MODELS[name]()
+        settings = {
+            "season": self.season if name == "auto" else season,  # auto has its own way to find it
+            "horizon": self.horizon if self.loop == "closed" else 1,
+            "effort": self.effort,
+            "random_state": self.seed,
+        }
+        return model.set_params(**{k: v for k, v in settings.items() if k in model.get_params()})
+
+
+def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, names=["unique_id"]).reset_index(level=0).reset_index(drop=True)
