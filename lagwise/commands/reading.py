@@ -33,7 +33,7 @@ class Reading:
     time: Annotated[
         str | None, _flag("NAME", "The column of times, or none to take the rows in their order.")
     ] = None
-    id: Annotated[str | None, _flag("NAME", "The column of ids in a long table.")] = None
+    id: Annotated[str | None, _flag("NAME", "The column or columns of ids in a long table.")] = None
     series: Annotated[str | None, _flag("ID", "Take only this series of a long table.")] = None
     step: Annotated[
         str | None, _flag("LENGTH", "Resample to this step: 0.5, 15min, hour, day, week, month.")
@@ -91,7 +91,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     def gather(**arguments: Any) -> None:
         chosen = {name: arguments.pop(name) for name in flags}
         names = [name for listed in chosen["exog"] or () for name in listed.split(",")]
-        command(reading=Reading(**chosen | {"exog": names or None}), **arguments)
+        chosen["exog"] = [name.strip() for name in names if name.strip()] or None
+        command(reading=Reading(**chosen), **arguments)
 
     gather.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     gather.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

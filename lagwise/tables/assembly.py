@@ -60,11 +60,13 @@ def _refuse_faults(grid: Grid, numbers: pd.Series) -> None:
     infinite = str(cell).strip().lower().lstrip("+-") in ("inf", "infinity", "∞")
     others = f" So are the cells in {rows(faulty[1:])}." if len(faulty) > 1 else ""
     marked = any(mark in str(cell) for mark in ".,") and not any(map(str.isalpha, str(cell)))
+    advice = f" If the decimal mark was mistaken, name it with {setting('decimal')}." * marked
+    if faulty[0] == grid.cells.index[0] and not marked and not infinite:
+        advice = f" If the row holds the names, pass {setting('header', faulty[0])}."
     raise ValueError(
         f"In row {faulty[0]} of column {quoted(numbers.name)}, {quoted(cell)} is "
         f"{'infinite' if infinite else 'not a number like the others'}.{others} Correct it, or "
-        f"mark it as a gap with {setting('missing')}."
-        + (f" If the decimal mark was mistaken, name it with {setting('decimal')}." * marked)
+        f"mark it as a gap with {setting('missing')}.{advice}"
     )
 
 

@@ -6,6 +6,8 @@ from functools import lru_cache
 
 from lagwise.tables.grid import key
 
+Fields = tuple[str, tuple[int, ...]]
+
 # English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
 _MONTH_NAMES = (
     "january januar janner janvier enero janeiro gennaio januari",
@@ -37,7 +39,7 @@ ZONES = {
 HOUR = 3600
 
 CLOCK = re.compile(
-    r"(?<![\d:+])T?(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)?(?:\s*([AaPp])\.?[Mm]\b\.?)?"
+    r"(?:T|(?<![\d:+]))(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)?(?:\s*([AaPp])\.?[Mm]\b\.?)?"
     rf"\s*({'|'.join(ZONES)})?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?![\d:])"
 )
 _FILLER = re.compile(
@@ -54,11 +56,17 @@ def split(text: str) -> tuple[str, str]:
     >>> split("31/01/2024 2:30 PM")
     ('31/01/2024', '2:30 PM')
     """
+    day, _, rest = text.partition(" ")
+    if _is_clock(rest):
+        return day, rest
     if found := CLOCK.search(text):
         return (text[: found.start()] + text[found.end() :]).strip(), found[0]
-    if found := re.fullmatch(r"(\d{4}-\d\d-\d\d)T(\d\d:.*)", text.strip()):
-        return found[1], found[2]
     return text.strip(), ""
+
+
+@lru_cache(maxsize=24 * HOUR)
+def _is_clock(text: str) -> bool:
+    return CLOCK.fullmatch(text) is not None
 
 
 def clock(text: str) -> tuple[float, float]:
@@ -80,7 +88,7 @@ def clock(text: str) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=4096)
-def fields(text: str) -> tuple[str, tuple[int, ...]] | None:
+def fields(text: str) -> Fields | None:
     """The shape of a day and its numbers: Y is a full year, M a month, n a number of either kind.
 
     >>> fields("3rd March 2024"), fields("03/04/24"), fields("2024-Q2")
@@ -109,8 +117,9 @@ def fields(text: str) -> tuple[str, tuple[int, ...]] | None:
     return (shape, tuple(numbers)) if _SHAPES.fullmatch(shape) else None
 
 
-def year_month_day(shape: str, numbers: tuple[int, ...], order: str) -> tuple[int, int, int]:
+def year_month_day(found: Fields, order: str) -> tuple[int, int, int]:
     """Put the fields in order. `order` settles only what the shape leaves open."""
+    shape, numbers = found
     if len(shape) == 2:
         order = "ym" if shape[0] == "Y" or shape == "nM" else "my"
     elif shape[0] == "Y":
@@ -125,7 +134,7 @@ def year_month_day(shape: str, numbers: tuple[int, ...], order: str) -> tuple[in
     return parts["y"], parts["m"], parts.get("d", 1)
 
 
-def _period(year: int, unit: str, number: int) -> tuple[str, tuple[int, ...]] | None:
+def _period(year: int, unit: str, number: int) -> Fields | None:
     if unit != "w":
         return "YMn", (year, 3 * number - 2 if unit == "q" else number, 1)
     try:

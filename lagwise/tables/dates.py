@@ -21,6 +21,8 @@ SERIAL_ORIGIN, SERIALS = "1899-12-30", (10_000, 80_000)
 UNIX_TIMES = (3.2e8, 4.1e9)
 # One reading of doubtful dates wins if it leaves so many times fewer holes in the calendar.
 CLEAR_LEAD = 3
+# If this share of numbers spell dates, the others are mistyped dates.
+SOUND_SHARE = 0.9
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
@@ -71,16 +73,8 @@ def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.S
     """The dates that numbers stand for, if they do: 20240131, 202401, serials or Unix times."""
     numbers = numbers.where(np.isfinite(numbers))
     low, high = numbers.min(), numbers.max()
-    for digits, scale in ((8, 1), (6, 100), (10, 0.01), (12, 1e-4), (14, 1e-6)):
-        if 1.6 * 10 ** (digits - 1) < low and high < 2.2 * 10 ** (digits - 1):
-            stamp = numbers * round(scale * 1e6) + (1e6 if digits == 6 else 0)
-            day, time = stamp // 1e6, stamp % 1e6
-            hours, minutes, seconds = time // 1e4, time // 100 % 100, time % 100
-            dates = from_parts(day // 1e4, day // 100 % 100, day % 100)
-            sound = dates.notna() & (hours <= 24) & (minutes < 60) & (seconds < 60)
-            if sound.mean() > 0.95 and (named_date or digits == 8):
-                dates += to_duration((hours * 3600 + minutes * 60 + seconds).where(sound))
-                return pd.Series(dates, index=numbers.index)
+    if (dates := _from_digits(numbers, named_date)) is not None:
+        return pd.Series(dates, index=numbers.index)
     if named_date and SERIALS[0] < low and high < SERIALS[1]:
         dates = pd.Timestamp(SERIAL_ORIGIN) + to_duration((numbers * DAY).round())
         notes.append(
@@ -92,11 +86,34 @@ def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.S
         # In milliseconds, pandas writes dates from before 1980 too.
         since = -np.inf if named_date and per_second == 1e3 else UNIX_TIMES[0]
         inside = UNIX_TIMES[0] < max(-low, high) / per_second < 2 * UNIX_TIMES[1]
+        # Samples within a second are an experiment's, and their step serves better as a number.
+        inside = inside and not 0 < numbers.diff().abs().median() < per_second
         if inside and low / per_second > since and high / per_second < UNIX_TIMES[1]:
             dates = pd.Timestamp(0) + to_duration(numbers / per_second)
             zone = None if (dates == dates.normalize()).all() else "UTC"
             return pd.Series(dates.tz_localize(zone), index=numbers.index)
     return None
+
+
+def _from_digits(numbers: pd.Series, named_date: bool) -> pd.DatetimeIndex | None:
+    """Dates such as 2024.01, 202401, 20240131 and 202401311430."""
+    if not 0 < numbers.min() <= numbers.max() < 1e14:
+        return None
+    digits = len(f"{numbers.min():.0f}")
+    stamps = (numbers * 10.0 ** (14 - digits)).round(-2 if digits < 8 else 0)
+    year, month, day = stamps // 1e10, stamps // 1e8 % 100, stamps // 1e6 % 100
+    # Ten digits that begin with 17 are a Unix time.
+    if not (1900 if digits > 8 else 1600) < year.min() <= year.max() < 2200 or digits % 2:
+        return None
+    if digits < 8:
+        day = (day + 1).where(stamps % 1e8 == 0)
+    hours, minutes, seconds = stamps // 1e4 % 100, stamps // 100 % 100, stamps % 100
+    dates = from_parts(year, month, day)
+    sound = dates.notna() & (hours <= 24) & (minutes < 60) & (seconds < 60)
+    # Plain numbers pass for dates only over a short stretch, so a longer one needs no name.
+    if sound.mean() < SOUND_SHARE or not (named_date or digits == 8 or year.nunique() > 1):
+        return None
+    return dates + to_duration((hours * 3600 + minutes * 60 + seconds).where(sound))
 
 
 def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
@@ -142,8 +159,8 @@ def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str
     )
 
 
-def _in_order(parsed: list[Any], order: str) -> pd.DatetimeIndex:
-    parts = [date_text.year_month_day(*found, order) if found else (0, 0, 0) for found in parsed]
+def _in_order(parsed: list[date_text.Fields | None], order: str) -> pd.DatetimeIndex:
+    parts = [date_text.year_month_day(found, order) if found else (0, 0, 0) for found in parsed]
     year, month, day = np.array(parts).T
     short = (year < 100) & (month > 0)
     if short.any():
@@ -161,9 +178,9 @@ def _sparseness(days: pd.DatetimeIndex) -> float:
     return float(steps.mean() / np.median(steps)) if len(steps) and np.median(steps) else np.inf
 
 
-def _refuse_days_without_years(parsed: list[Any], cells: pd.Series) -> None:
+def _refuse_days_without_years(parsed: list[date_text.Fields | None], cells: pd.Series) -> None:
     """In Jan-24, Feb-24 the number is a year. In Jan-24, Jan-25, Jan-26 it may be a day."""
-    months = [date_text.year_month_day(*found, "dmy")[1] for found in parsed if found]
+    months = [date_text.year_month_day(found, "dmy")[1] for found in parsed if found]
     if 2 * np.count_nonzero(np.diff(months)) < len(months) - 1:
         raise ValueError(
             f"Dates such as {quoted(cells.dropna().iloc[0])} seem to have no year. Add it, give "

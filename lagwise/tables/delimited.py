@@ -10,6 +10,7 @@ from itertools import islice, zip_longest
 import pandas as pd
 
 from lagwise.tables import layout
+from lagwise.tables.decoding import PROBE
 from lagwise.tables.grid import Grid
 from lagwise.tables.kinds import VALUES, Kind, kind
 from lagwise.tables.numerals import MISSING, decimal_marks, is_number
@@ -25,6 +26,7 @@ _ERRORS = "|".join(re.escape(word) for word in sorted(MISSING) if word.startswit
 _COMMENT = re.compile(
     rf"^[ \t]*(?!(?i:{_ERRORS})(?:[\s,;|]|$))(?:#|%|//|```|\|?[ :]*---[ :|-]*\|)(.*)", re.MULTILINE
 )
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")+)"$', re.MULTILINE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\d\s][^)\]]*[)\]])?)')
 
 
@@ -34,6 +36,7 @@ def read_delimited(text: str, options: Options, notes: list[str]) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[ \t,;]*\n', text):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     text, comments = _without_comments(text)
+    text = _one_value_a_line(_without_line_quotes(text), notes)
     lines = _head(text, options)
     separator = separator or _separator([line for line in lines if line.strip()], options)
     if separator == SPACES and "#" in text:
@@ -75,6 +78,28 @@ def _without_comments(text: str) -> tuple[str, dict[int, str]]:
         if found:
             comments[position], lines[position] = found[1].lstrip("#% "), ""
     return "\n".join(lines), comments
+
+
+def _without_line_quotes(text: str) -> str:
+    """Undo what a spreadsheet does to a CSV file that it opened as one column."""
+    lines = text[:PROBE].split("\n")[:-1]
+    if len(lines) < 2 or not all(map(_QUOTED_LINE.fullmatch, lines)):
+        return text
+    if kind(lines[-1][1:-1]) in VALUES:
+        return text
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def _one_value_a_line(text: str, notes: list[str]) -> str:
+    """A row vector, as MATLAB saves it, turned into a column."""
+    line = text.strip()
+    if "\n" in line:
+        return text
+    cells = re.split(r",?[;\s]+" if re.search(r"[;\s]", line) else ",", line.rstrip(",;"))
+    if len(cells) < 3 or not all(map(is_number, cells[:3])):
+        return text
+    notes.append("The file has one line, so each of its cells was read as a row.")
+    return "\n".join(cells)
 
 
 def _head(text: str, options: Options) -> list[str]:
@@ -133,7 +158,9 @@ def _is_one_column(lines: Sequence[str], sample: Sequence[str], options: Options
     mark = "," if any("," in line for line in numbers) else " "
     if first and kind(lines[first - 1].split(mark)[0]) is Kind.TEXT:
         return mark not in lines[first - 1].strip()
-    # With no header to tell, only a number's fraction or its thousands begin with a zero.
+    # With no header to tell: columns would be there in every line, and none would begin with 0.
+    if sum(mark not in line for line in numbers) > len(numbers) / 4:
+        return True
     return any(re.search(r"[, ]0\d", line) for line in lines if is_number(line))
 
 
@@ -150,6 +177,9 @@ def _names(
         return ["", *header]
     if separator != SPACES or len(header) == width:
         return header
+    # One name may cover a date and the time of day after it.
+    if len(header) == width - 1 and [kind(cell) for cell in data[0][:2]] == [Kind.DATE, Kind.CLOCK]:
+        return [header[0], "time of day", *header[1:]]
     # Names with spaces in them can be told apart only by wider spaces. Otherwise it is a title.
     header = re.split(r"\s{2,}|\t", line.strip())
     return header if len(header) == width else [line] if width == 1 else []
@@ -191,7 +221,6 @@ def _cells(
             na_values=[""],
             skip_blank_lines=False,
             skipinitialspace=True,
-            float_precision="round_trip",
             low_memory=False,
         )
     except pd.errors.ParserError as error:

@@ -210,16 +210,14 @@ def _unwrapped(content: dict[str, Any]) -> Any:
         return lists[tables[0]]
     if lists and not tables and len(set(map(len, lists.values()))) == 1:
         return pd.DataFrame(lists)
-    if not lists and all(isinstance(value, dict) for value in content.values()):
-        if (
-            len(content) == 1
-            and (inner := next(iter(content.values())))
-            and any(isinstance(value, list) for value in inner.values())
-        ):
-            return _unwrapped(inner)
+    objects = [value for value in content.values() if isinstance(value, dict)]
+    wrapped = [one for one in objects if any(isinstance(value, list) for value in one.values())]
+    if not lists and len(wrapped) == 1:
+        return _unwrapped(wrapped[0])
+    if not lists and not wrapped and len(objects) == len(content):
         frame = pd.DataFrame(content)
         return frame.T if frame.shape[1] > frame.shape[0] else frame
-    if not lists and not any(isinstance(value, dict) for value in content.values()):
+    if not lists and not objects:
         return pd.Series(content, name="value")
     raise ValueError(
         f"The JSON holds {names(list(content))}, which do not make one table. "

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date, time, timedelta
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any
 
 from lagwise.tables import date_text
@@ -31,18 +32,29 @@ def kind(cell: Any) -> Kind:
     >>> [kind(cell).name for cell in ("1,5", "5 Jan 2024", "10:30", "n/a", "sales")]
     ['NUMBER', 'DATE', 'CLOCK', 'MISSING', 'TEXT']
     """
+    return _text_kind(cell) if isinstance(cell, str) else _object_kind(cell)
+
+
+@lru_cache(maxsize=4096)
+def _text_kind(cell: str) -> Kind:
     if is_missing(cell):
-        return Kind.MISSING if isinstance(cell, str) and cell.strip() else Kind.EMPTY
+        return Kind.MISSING if cell.strip() else Kind.EMPTY
     if is_number(cell):
         return Kind.NUMBER
+    day, clock = date_text.split(cell)
+    if not day:
+        return Kind.CLOCK if clock else Kind.TEXT
+    return Kind.DATE if date_text.fields(day) else Kind.TEXT
+
+
+def _object_kind(cell: Any) -> Kind:
+    if is_missing(cell):
+        return Kind.EMPTY
     if isinstance(cell, date):
         return Kind.DATE
     if isinstance(cell, time | timedelta):
         return Kind.CLOCK
-    day, clock = date_text.split(str(cell))
-    if not day:
-        return Kind.CLOCK if clock else Kind.TEXT
-    return Kind.DATE if date_text.fields(day) else Kind.TEXT
+    return Kind.NUMBER if is_number(cell) else Kind.TEXT
 
 
 def column_kind(cells: Iterable[Any]) -> Kind:

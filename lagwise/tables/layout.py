@@ -11,6 +11,7 @@ import pandas as pd
 from lagwise.tables import vocabulary
 from lagwise.tables.grid import Grid, column_names, key, matches
 from lagwise.tables.kinds import VALUES, Kind, column_kind, kind
+from lagwise.tables.numerals import is_missing
 from lagwise.tables.options import Options
 from lagwise.tables.wording import printable, quoted, rows, setting
 
@@ -23,7 +24,7 @@ MOST_FOOTER_ROWS = 10
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[°%/$€£].*|[kmµμunMG]?(s|m|g|l|V|A|W|Wh|Hz|Pa|N|K|J|bar)|sec|min|h|deg ?[CF]"
-    r"|EUR|USD|GBP|ppm|bpm|rpm|dB|a\.u\.|(?i:units?|pcs|volts?|seconds?)"
+    r"|-|EUR|USD|GBP|ppm|bpm|rpm|dB|a\.u\.|(?i:units?|pcs|volts?|seconds?)"
 )
 _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|average|mean)\b.*"
@@ -83,7 +84,10 @@ def locate(head: Sequence[Row], options: Options, notes: list[str]) -> Layout:
         under_names = len(above) > 1 and is_words(above[-2]) and is_wide(above[-2])
         if not _is_data(row, expected, under_names and above[-2] == above[-1] - 1):
             break
-        start = above.pop()
+        number = above.pop()
+        # A row of dashes under the names stands for "no unit".
+        if len(kinds) == 1 or not all(map(is_missing, row)):
+            start = number
 
     # Names may share the top of a table with a row of groups above and a row of units below.
     block = above[-1:]
@@ -111,6 +115,13 @@ def to_grid(cells: pd.DataFrame, header: Row, options: Options, notes: list[str]
     if not used.any():
         raise ValueError("The file is empty: it has a header but no rows of data.")
     header = [*header, *[""] * cells.shape[1]][: cells.shape[1]]
+    # Files that were joined end to end repeat their header.
+    repeats = cells.index[cells.iloc[:, 0] == header[0]] if kind(header[0]) is Kind.TEXT else []
+    if len(repeats) and (
+        cells.loc[repeats].astype(object).map(printable) == [*map(printable, header)]
+    ).all(axis=None):
+        notes.append(f"Left out {rows(repeats)}, where the header comes again.")
+        cells, used = cells.drop(repeats), used.drop(repeats)
     kept = [at for at, name in enumerate(header) if printable(name) or not empty.iloc[:, at].all()]
     cells = cells.iloc[:, kept].set_axis(column_names([header[at] for at in kept]), axis="columns")
     end = _last_data_row(cells[used].iloc[-MOST_FOOTER_ROWS - BODY_ROWS :], notes)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from numbers import Number
 from typing import Any
 
@@ -13,11 +12,12 @@ from lagwise.tables.grid import Grid
 from lagwise.tables.options import Options
 from lagwise.tables.wording import quoted, setting
 
-MISSING = frozenset(
+_MISSING_WORDS = (
     "na n/a n.a. n.a n.d. nd k.a. nan -nan +nan nat <na> null none nil missing undefined \\n . .. "
     "... - -- --- \u2013 \u2014 ? #n/a #na #nv #div/0! #value! #ref! #num! #name? #null! #wert! "
-    "1.#qnan -1.#qnan 1.#ind -1.#ind".split()
+    "1.#qnan -1.#qnan 1.#ind -1.#ind"
 )
+MISSING = frozenset(_MISSING_WORDS.split())
 TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 # Typographic minus signs, full-width punctuation, and what stands between thousands.
@@ -83,14 +83,8 @@ def to_numbers(grid: Grid, name: str, options: Options) -> pd.Series:
 
 
 def _parse(cells: np.ndarray, mark: str, missing: Iterable[str]) -> np.ndarray:
-    if mark == ".":
-        with suppress(ValueError, TypeError, OverflowError):
-            values = cells.astype(float)
-            # Python takes 1_000 for a number, but in a file it is a label.
-            if np.isfinite(values).any() and "_" not in "".join(map(str, cells)):
-                return (
-                    np.where(np.isin(cells, list(missing)), np.nan, values) if missing else values
-                )
+    if (plain := _parse_plain(cells, mark)) is not None:
+        return plain
     spellings = {code.strip().lower() for code in missing}
     codes, distinct = pd.factorize(cells)
     parsed = [
@@ -107,6 +101,22 @@ def _parse(cells: np.ndarray, mark: str, missing: Iterable[str]) -> np.ndarray:
             if unit not in (usual, None) and ((unit and usual) or "%" in (unit, usual)):
                 values[position] = np.inf
     return values[codes]
+
+
+def _parse_plain(cells: np.ndarray, mark: str) -> np.ndarray | None:
+    """All cells at once, if none has a separator, a unit or a word in it."""
+    text = "\0".join(map(str, cells))
+    # Python takes 1_000 for a number, but in a file it is a label.
+    if re.search("[_,Ii]" if mark == "." else "[_.Ii]", text):
+        return None
+    try:
+        return (
+            np.array(text.replace(",", ".").split("\0"), dtype=object)
+            .astype(float)
+            .reshape(len(cells))
+        )
+    except ValueError:
+        return None
 
 
 def _parse_cell(cell: Any, mark: str) -> tuple[float, str | None]:

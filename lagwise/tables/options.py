@@ -20,7 +20,7 @@ class Keywords(TypedDict, total=False):
     """The keywords of `read` and `read_many`."""
 
     time: Names | None
-    id: Name | None
+    id: Names | None
     series: Name | None
     step: str | float | None
     aggregate: str | None
@@ -41,8 +41,8 @@ class Options:
     column: tuple[str, ...] = ()
     exog: tuple[str, ...] = ()
     time: tuple[str, ...] = ()
+    id: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
-    id: str | None = None
     series: str | None = None
     step: str | None = None
     aggregate: str | None = None
@@ -68,7 +68,7 @@ def checked(**keywords: Any) -> Options:
             raise TypeError(f"There is no keyword {keyword!r}. The keywords are {known}.")
         if value is None:
             continue
-        if keyword in ("column", "exog", "time", "missing"):
+        if keyword in ("column", "exog", "time", "id", "missing"):
             several = isinstance(value, Iterable) and not isinstance(value, str)
             given[keyword] = tuple(map(str, value if several else [value]))
         elif keyword == "separator":
@@ -105,7 +105,9 @@ _RULES: dict[str, tuple[Any, str]] = {
     "decimal": (lambda value: value in (".", ","), '"." or ","'),
     "encoding": (_is_encoding, "the name of an encoding, such as cp1252 or shift_jis"),
     "header": (
-        lambda value: isinstance(value, Integral) and not isinstance(value, bool) and value >= 0,
+        lambda value: (
+            isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
+        ),
         "the number of the row that holds the names, counted from 1, or 0 if none does",
     ),
     "separator": (

@@ -35,7 +35,7 @@ def read(
     time
         The column or columns that give the time, or "none" to take the rows in their order.
     id, series
-        The column that tells the series of a long table apart, and the one series to read.
+        The columns that tell the series of a long table apart, and the one series to read.
     step
         Resample to this step: a number, or a length such as "15min", "day" or "month".
     aggregate
@@ -133,7 +133,9 @@ class _File:
         self.options = options
         self.roles = roles.assign(self.grid, options, all_columns)
         self.groups = self._groups()
-        self._numbers: dict[str, pd.Series] = {}
+        # A fault in a column that every series needs is a fault of the whole file.
+        needed = self.roles.drivers + (self.roles.targets if len(self.roles.targets) == 1 else [])
+        self._numbers = {name: to_numbers(self.grid, name, options) for name in needed}
 
     def only_table(self) -> Table:
         [(name, chosen)] = self.groups.items()

@@ -15,6 +15,7 @@ from lagwise.tables.wording import names, quoted, setting
 
 # In a long table of two or more series, about half of the times or more are repeats.
 REPEATED_SHARE = 0.25
+STRAY_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,12 @@ def assign(grid: Grid, options: Options, all_columns: bool) -> Roles:
             f"{setting('exog')}."
         )
     kinds = {name: column_kind(grid.sample(name)) for name in grid.columns}
-    id_column = grid.find(options.id, "id") if options.id else _named_id(grid, targets + drivers)
-    taken = [*targets, *drivers, *filter(None, [id_column])]
-    times = find_times(grid, kinds, taken, options)
-    taken += times.columns if times else []
+    ids = grid.find_all(options.id, "id") or _named_id(grid, targets + drivers)
+    times = find_times(grid, kinds, targets + drivers + ids, options)
+    taken = targets + drivers + ids + (times.columns if times else [])
     free = {name: kind for name, kind in kinds.items() if name not in taken}
-    id_column = id_column or _implied_id(grid, free, times)
+    if not options.id:
+        ids = _implied_ids(grid, ids, free, times)
     for name in targets:
         if kinds[name] in (Kind.DATE, Kind.CLOCK):
             raise ValueError(
@@ -50,31 +51,53 @@ def assign(grid: Grid, options: Options, all_columns: bool) -> Roles:
                 f"from {names([other for other in kinds if other != name])}."
             )
     targets = targets or _value_columns(grid, free, times, options, all_columns)
-    return Roles(targets, drivers, times, labels(grid.cells[id_column]) if id_column else None)
+    return Roles(targets, drivers, times, _joined(grid, ids))
 
 
-def _named_id(grid: Grid, taken: list[str]) -> str | None:
+def _named_id(grid: Grid, taken: list[str]) -> list[str]:
     for name in grid.columns:
-        if name not in taken and vocabulary.names_id(name):
-            # An id that is new in nearly every row labels rows, not series.
-            ids = grid.cells[name].dropna()
-            if len(ids) and (key(name) == "unique id" or 2 * ids.nunique() <= len(ids)):
-                return name
-    return None
+        is_free = name not in taken and vocabulary.names_id(name)
+        if is_free and (_repeats(grid, name) or (key(name) == "unique id" and grid.sample(name))):
+            return [name]
+    return []
 
 
-def _implied_id(grid: Grid, free: dict[str, Kind], times: Times | None) -> str | None:
-    """The one column of text that tells apart the rows that share a time."""
+def _implied_ids(
+    grid: Grid, named: list[str], free: dict[str, Kind], times: Times | None
+) -> list[str]:
+    """The columns of text that, with those `named`, tell apart the rows that share a time."""
     texts = [name for name, kind in free.items() if kind is Kind.TEXT]
-    if times is None or not texts or times.values.duplicated().mean() < REPEATED_SHARE:
+    texts = [name for name in texts if _repeats(grid, name) and grid.cells[name].nunique() > 1]
+    if times is None:
+        if texts and not named:
+            grid.notes.append(
+                f"All rows were read as one series. If {names(texts)} marks several, name it with "
+                f"{setting('id')}."
+            )
+        return named
+
+    def clashes(columns: list[str]) -> float:
+        keys = [times.values, *(grid.cells[name] for name in columns)]
+        return float(pd.MultiIndex.from_arrays(keys).duplicated().mean())
+
+    if not texts or clashes(named) < REPEATED_SHARE:
+        return named
+    # One doubled row in one series should not hide the ids of all the others.
+    enough = [[name] for name in texts if clashes([*named, name]) < STRAY_SHARE]
+    added = enough[0] if enough else texts if clashes(named + texts) < STRAY_SHARE else []
+    return [name for name in grid.columns if name in named + added]
+
+
+def _repeats(grid: Grid, name: str) -> bool:
+    """An id that is new in nearly every row labels rows, not series."""
+    return 0 < 2 * grid.cells[name].nunique() <= grid.cells[name].count()
+
+
+def _joined(grid: Grid, columns: list[str]) -> pd.Series | None:
+    if not columns:
         return None
-    fitting = [
-        name
-        for name in texts
-        if 2 * grid.cells[name].nunique() <= len(grid.cells)
-        and not pd.MultiIndex.from_arrays([grid.cells[name], times.values]).has_duplicates
-    ]
-    return fitting[0] if len(fitting) == 1 else None
+    first, *others = (labels(grid.cells[name]) for name in columns)
+    return first.str.cat(others, sep=" ").str.strip() if others else first
 
 
 def _value_columns(
@@ -114,7 +137,7 @@ def _is_bookkeeping(
     if labelled or is_unnamed(name):
         steady = (moves > 0).all() or (moves < 0).all()
         # A rising price may be called "index", but row numbers are whole.
-        if steady and (not (moves % 1).any() or vocabulary.names_time(name)):
+        if steady and (vocabulary.names_time(name) or (len(numeric) > 1 and not (moves % 1).any())):
             return True
     return bool(np.mean(moves == 1) > 0.5 and (labelled or is_unnamed(name) or (moves == 1).all()))
 

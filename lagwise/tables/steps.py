@@ -12,8 +12,11 @@ from lagwise.tables.wording import counted, quoted, setting
 
 # A clock may be off by this share of a step before the times count as uneven.
 JITTER = 0.25
-# Times printed with few decimals stray this far from their line; a skipped row moves them by 0.5.
-ROUNDING, FEWEST_ROUNDED = 0.4, 20
+# A time that is off by more than this share of a step is reported.
+NOTICEABLE = 0.01
+# Times printed with few decimals keep to a band this many steps wide. A skipped row makes it a
+# whole step wide, once there are enough rows to show it.
+ROUNDING_BAND, FEWEST_ROUNDED = 0.85, 20
 # The shortest step is the series' own if this share of the steps take it, and else a stray row.
 COMMON_SHARE = 0.1
 # A series that is nine parts gap has a mistyped date or a wrong step.
@@ -110,17 +113,24 @@ def _of_numbers(values: np.ndarray) -> Spacing:
         return Spacing(pd.Index(values), np.zeros(1, int), "1", np.zeros(1), 1.0)
     slots = np.arange(len(values))
     step = (values[-1] - values[0]) / slots[-1]
-    strays = np.abs(values - values[0] - step * slots).max() / step
-    if len(values) < FEWEST_ROUNDED or strays > ROUNDING or not (values % 1).any():
+    band = np.ptp(values - step * slots) / step
+    if len(values) < FEWEST_ROUNDED or band > ROUNDING_BAND or not (values % 1).any():
         slots = _count_steps(np.diff(values), lambda usual: f"{usual:.6g}")
         step = (values[-1] - values[0]) / slots[-1]
-    # The shortest number that strays no further from the times than the fitted step does.
-    slack = max(np.abs(values - values[0] - step * slots).max(), 1e-9 * step) / slots[-1]
-    rounded = (float(f"{step:.{digits}g}") for digits in range(1, 18))
-    step = next(short for short in rounded if abs(short - step) <= slack)
+    step = _simplest(step, max(np.ptp(values - step * slots), 1e-9 * step) / slots[-1])
     index = _number_index(values[0], step, slots[-1] + 1)
-    moved = np.abs(values - index.to_numpy()[slots]) > COMMON_SHARE * step
+    moved = np.abs(values - index.to_numpy()[slots]) > NOTICEABLE * step
+    if moved.any():
+        decimals = next((n for n in range(15) if np.array_equal(values.round(n), values)), 15)
+        moved &= np.abs(values - index.to_numpy()[slots]) > 0.99 * 10.0**-decimals
     return Spacing(index, slots, f"{step:.6g}", moved, step)
+
+
+def _simplest(step: float, slack: float) -> float:
+    """The step that was meant: a short number, or one over a whole sampling rate."""
+    short = [float(f"{step:.{digits}g}") for digits in range(1, 18)]
+    candidates = (*short[:2], 1 / max(1, round(1 / step)), *short[2:])
+    return next(candidate for candidate in candidates if abs(candidate - step) <= slack)
 
 
 def _number_index(first: float, step: float, length: int) -> pd.Index:
@@ -168,7 +178,7 @@ def _of_working_days(times: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> Spacing
     """Days, where the same weekdays are always left out: a closed shop is not a gap."""
     if wall[-1] - wall[0] < 14 * DAY or wall[1] - wall[0] < DAY:
         return None
-    open_days = sorted(set(wall.dayofweek))
+    open_days = sorted(set(wall.day_of_week))
     if len(open_days) not in (4, 5, 6) or (wall - wall.normalize()).nunique() > 1:
         return None
     if np.median(np.diff(wall.to_numpy())) != DAY:
@@ -189,27 +199,32 @@ def _of_durations(times: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> Spacing:
     daily = (wall[1:] - wall[:-1]).median() >= DAY
     clock = wall if daily else times
     seconds = (clock - clock[0]).total_seconds().to_numpy()
-    slots = _count_steps(np.diff(seconds), lambda usual: _in_words(_round_duration(usual)))
-    single = (clock[1:] - clock[:-1])[np.diff(slots) == 1]
-    step = single.median()
-    if np.mean(single == step) < 1 - JITTER:
-        step = _round_duration(seconds[-1] / slots[-1])
+    slots = _count_steps(np.diff(seconds), lambda usual: _in_words(pd.Timedelta(seconds=usual)))
+    step = _round_step(seconds, slots)
+    if not (seconds % DAY.total_seconds()).any() and step % DAY:  # twice a month, say
+        usual = np.median(np.diff(seconds))
+        odd = np.flatnonzero(np.diff(seconds) != usual) + 1
+        raise UnevenError(odd, _in_words(pd.Timedelta(seconds=usual)))
     # The grid runs through the typical time, which the first need not be.
     lags = np.sort(seconds - slots * step.total_seconds())
     first = times[0] + pd.Timedelta(microseconds=round(1e6 * lags[len(lags) // 2]))
     if step % (7 * DAY) == pd.Timedelta(0):
-        offset = pd.offsets.Week(step.days // 7, weekday=first.dayofweek)
+        offset = pd.offsets.Week(step.days // 7, weekday=first.day_of_week)
     else:
         offset = pd.offsets.Day(step.days) if step % DAY == pd.Timedelta(0) else to_offset(step)
     index = pd.date_range(first, periods=slots[-1] + 1, freq=offset)
-    return Spacing(index, slots, _in_words(step), abs(index[slots] - times) > step / 100)
+    return Spacing(index, slots, _in_words(step), abs(index[slots] - times) > NOTICEABLE * step)
 
 
-def _round_duration(seconds: float) -> pd.Timedelta:
-    """The round duration that a wandering clock was aiming at."""
-    exact = pd.Timedelta(seconds=seconds)
-    rounded = (exact.round(unit) for unit in ("D", "h", "min", "s", "10ms", "ms", "us"))
-    return next((near for near in rounded if abs(near - exact) <= exact / 100), exact)
+def _round_step(seconds: np.ndarray, slots: np.ndarray) -> pd.Timedelta:
+    """The round step that a wandering clock was aiming at, unless the clock drifts away from it."""
+    exact = pd.Timedelta(seconds=seconds[-1] / slots[-1])
+    for unit in ("D", "h", "min", "s", "ms"):
+        size = exact.round(unit).total_seconds()
+        drift = abs(seconds[-1] - size * slots[-1])
+        if drift <= size * min(JITTER, NOTICEABLE * slots[-1]):
+            return exact.round(unit)
+    return exact
 
 
 def _in_words(step: pd.Timedelta) -> str:

@@ -51,7 +51,7 @@ def lay_out(grid: Grid, times: Times | None, chosen: pd.Index, options: Options)
     spacing = _spacing(distinct, firsts, options)
     if spacing.moved.any():
         warnings.append(
-            f"The times in {rows(firsts[spacing.moved])} are a little off the even step of "
+            f"The times in {rows(firsts[spacing.moved])} are off the even step of "
             f"{spacing.words}, and were moved onto it. To resample, pass {setting('step')}."
         )
     warnings += _absences(spacing, firsts, times.values if times.weekly else None)
@@ -65,7 +65,11 @@ def clock_change_advice(time: object, step: object) -> str:
     """A sentence to add where a doubled or absent time looks like a change of the clocks."""
     if not isinstance(time, pd.Timestamp) or time.tz or not isinstance(step, pd.offsets.Tick):
         return ""
-    if time.month in CHANGE_MONTHS and time.dayofweek in CHANGE_DAYS and time.hour in CHANGE_HOURS:
+    if (
+        time.month in CHANGE_MONTHS
+        and time.day_of_week in CHANGE_DAYS
+        and time.hour in CHANGE_HOURS
+    ):
         return (
             " If the clocks changed then, name the time zone, as in "
             f"{setting('timezone', 'Europe/Berlin')}."
@@ -102,9 +106,9 @@ def _known_times(grid: Grid, times: Times, chosen: pd.Index) -> pd.Series:
     holds = f"holds {quoted(' '.join(map(str, cells)))}, which is not a time" if len(cells) else ""
     others = f" The same goes for {rows(faulty.index[1:])}." if len(faulty) > 1 else ""
     raise ValueError(
-        f"Row {faulty.index[0]} {holds or 'has no time'} in {names(times.columns)}.{others} Correct "
-        f"it, give the dates' form with {setting('date_format')}, or take the rows in their order "
-        f"with {setting('time', 'none')}."
+        f"Row {faulty.index[0]} {holds or 'has no time'} in {names(times.columns)}.{others} "
+        f"Correct it, give the dates' form with {setting('date_format')}, or take the rows in "
+        f"their order with {setting('time', 'none')}."
     )
 
 

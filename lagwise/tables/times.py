@@ -1,5 +1,6 @@
 """Which columns tell the time of each row, and what time they tell."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,6 +71,11 @@ def find_times(
     for name in dict.fromkeys([*named, *leading, *counters]):
         times = _from_one_column(grid, name, Kind.NUMBER, options)
         if _advances(times.values, evenly=name not in named) or key(name) == "ds":
+            if name not in named + counters and len(name) > 1 and not is_unnamed(name):
+                grid.notes.append(
+                    f"Column {quoted(name)} advances evenly, so it was taken for the time. If it "
+                    f"is the series, name it with {setting('column')}."
+                )
             return times
     for name, kind in free.items():
         if kind is Kind.TEXT and vocabulary.names_time(name):
@@ -101,9 +107,8 @@ def _from_calendar(grid: Grid, kinds: dict[str, Kind], options: Options) -> Time
             )
         days = dates.to_dates(grid.cells[used[0]], options, grid.notes)
     elif "year" in parts and "week" in parts and not {"month", "day"} <= set(parts):
-        year, week = numbers("year"), numbers("week")
-        sound = week.isin(range(54)) & year.isin(range(1000, 10_000))
-        return Times((100 * year + week).where(sound), [parts["year"], parts["week"]], weekly=True)
+        weeks = _week_labels(numbers("year"), numbers("week"))
+        return Times(weeks, [parts["year"], parts["week"]], weekly=True)
     elif "year" in parts and (within := [p for p in ("month", "quarter", "day") if p in parts]):
         within = [part for part in within if part != "quarter" or "month" not in parts]
         used = [parts[part] for part in ("year", *within)]
@@ -143,6 +148,10 @@ def _part_numbers(grid: Grid, name: str, part: str, options: Options) -> pd.Seri
     return numbers.mask(grid.cells[name].isna(), numbers.ffill()) if part == "year" else numbers
 
 
+def _week_labels(year: pd.Series, week: pd.Series) -> pd.Series:
+    return (100 * year + week).where(week.isin(range(54)) & year.isin(range(1000, 9999)))
+
+
 def _from_parts(year: pd.Series, within: dict[str, pd.Series]) -> pd.Series:
     if "month" in within or "quarter" in within:
         month = within["month"] if "month" in within else 3 * within["quarter"] - 2
@@ -159,12 +168,19 @@ def _from_one_column(grid: Grid, name: str, kind: Kind, options: Options) -> Tim
         # A jump of nearly a whole day is midnight going by.
         jumps = seconds.ffill().diff() / dates.DAY
         passed = -np.sign(jumps).where(jumps.abs().between(0.5, 1, inclusive="neither"), 0)
+        if re.fullmatch(r"\d+:\d\d", last := str(cells.dropna().iloc[-1]).strip()):
+            grid.notes.append(
+                f"Times such as {quoted(last)} were read as hours and minutes, and are counted in "
+                "seconds."
+            )
         return Times(seconds + dates.DAY * passed.cumsum(), [name])
     if kind is not Kind.NUMBER or "%" in (options.date_format or ""):
         return Times(dates.to_dates(cells, options, grid.notes), [name])
     if vocabulary.names_date(name) and labels(cells[:50]).str.fullmatch(r"\d\d\.\d{4}").all():
         return Times(dates.to_dates(cells, options, grid.notes), [name])
     numbers = to_numbers(grid, name, options)
+    if vocabulary.part(name) == "week" and numbers.median() > 1e5:  # 202405
+        return Times(_week_labels(numbers // 100, numbers % 100), [name], weekly=True)
     stamps = dates.from_numbers(numbers, vocabulary.names_date(name), grid.notes)
     if stamps is not None:
         return Times(stamps, [name])

@@ -8,14 +8,16 @@ PARTS = {
     "year": "year|yr|yyyy|iso year|jahr|annee|ano|anio|anno|jaar",
     "quarter": "quarter|qtr|quartal|trimestre",
     "month": "month|mon|mo|monat|mois|mes|mese|maand",
-    "week": "(iso |calendar )?week( no| number| of year)?|wk|woche|kw|semaine|semana|settimana",
+    "week": "(iso |calendar |year ?)?week( no| number| of year)?|wk|woche|kw|semaine|semana",
     "day": "day|dy|day of (month|year)|doy|tag|jour|dia|giorno|dag",
     "hour": "hour|hr|stunde|heure|hora",
     "minute": "minute|minuto",
     "second": "second",
 }
 _UNITS = "[numμ]?s|m?secs?|(milli|micro)?seconds|mins?|minutes|h|hours|d|days|years|utc"
-_DATE = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha)( .*)?|ds|data|month|period")
+_DATE = re.compile(
+    r"(.* )?(date|datetime|timestamp|datum|fecha)( .*)?|ds|(year ?)?month|period|yyyymm(dd)?"
+)
 _TIME = re.compile(
     rf"(t|(elapsed |unix |epoch )?time|elapsed|epoch|zeit|temps|tiempo|tempo|tijd)( ?({_UNITS}))?"
     r"|time ?(step|stamp)|secs?|seconds|ms|minutes|hours|days|years|[m]?jd"
