@@ -34,11 +34,8 @@ def to_dates(cells: pd.Series, options: Options, notes: list[str]) -> pd.Series:
         return cells
     if options.date_format and options.date_format not in DATE_ORDERS:
         return _by_pattern(cells, options.date_format)
-    ends = cells.dropna().iloc[[0, -1]] if cells.notna().any() else [None]
-    if all(_ISO.fullmatch(str(cell)) for cell in ends):
-        with suppress(ValueError, TypeError, FutureWarning):
-            if (dates := pd.to_datetime(cells, format="ISO8601")).dtype.kind == "M":
-                return dates
+    if (dates := _from_iso(cells)) is not None:
+        return dates
 
     codes, distinct = pd.factorize(cells.fillna(""))
     days, clocks = zip(*(date_text.split(str(cell)) for cell in distinct), strict=True)
@@ -114,6 +111,17 @@ def _from_digits(numbers: pd.Series, named_date: bool) -> pd.DatetimeIndex | Non
     if sound.mean() < SOUND_SHARE or not (named_date or digits == 8 or year.nunique() > 1):
         return None
     return dates + to_duration((hours * 3600 + minutes * 60 + seconds).where(sound))
+
+
+def _from_iso(cells: pd.Series) -> pd.Series | None:
+    """The quick way, for a column with nothing but ISO dates."""
+    texts = cells.dropna().to_numpy(dtype=object)
+    with suppress(ValueError, TypeError):
+        # pandas would take a stump such as 2024 for a date.
+        if min(map(len, texts)) >= len("2024-01-31") and all(map(_ISO.fullmatch, texts[[0, -1]])):
+            dates = pd.to_datetime(cells, format="ISO8601")
+            return dates if dates.dtype.kind == "M" else None
+    return None
 
 
 def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:

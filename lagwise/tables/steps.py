@@ -22,7 +22,7 @@ COMMON_SHARE = 0.1
 # A series that is nine parts gap has a mistyped date or a wrong step.
 MOST_SLOTS_PER_ROW = 10
 
-DAY = pd.Timedelta(days=1)
+SECOND, DAY = pd.Timedelta(seconds=1), pd.Timedelta(days=1)
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _UNITS = {"week": "7D", "day": "1D", "hour": "1h", "minute": "1min", "second": "1s"}
 _ALIASES = {
@@ -206,7 +206,7 @@ def _of_durations(times: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> Spacing:
         odd = np.flatnonzero(np.diff(seconds) != usual) + 1
         raise UnevenError(odd, _in_words(pd.Timedelta(seconds=usual)))
     # The grid runs through the typical time, which the first need not be.
-    lags = np.sort(seconds - slots * step.total_seconds())
+    lags = np.sort(seconds - slots * (step / SECOND))
     first = times[0] + pd.Timedelta(microseconds=round(1e6 * lags[len(lags) // 2]))
     if step % (7 * DAY) == pd.Timedelta(0):
         offset = pd.offsets.Week(step.days // 7, weekday=first.day_of_week)
@@ -218,7 +218,7 @@ def _of_durations(times: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> Spacing:
 
 def _round_step(seconds: np.ndarray, slots: np.ndarray) -> pd.Timedelta:
     """The round step that a wandering clock was aiming at, unless the clock drifts away from it."""
-    exact = pd.Timedelta(seconds=seconds[-1] / slots[-1])
+    exact = pd.Timedelta(round(1e9 * seconds[-1] / slots[-1]), unit="ns")
     for unit in ("D", "h", "min", "s", "ms"):
         size = exact.round(unit).total_seconds()
         drift = abs(seconds[-1] - size * slots[-1])
@@ -231,7 +231,7 @@ def _in_words(step: pd.Timedelta) -> str:
     for unit, length in _UNITS.items():
         if step % pd.Timedelta(length) == pd.Timedelta(0):
             return counted(step // pd.Timedelta(length), unit)
-    return f"{step.total_seconds():.6g} seconds"
+    return f"{step / SECOND:.6g} seconds"
 
 
 def _count_steps(
