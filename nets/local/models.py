@@ -22,7 +22,7 @@ from nets.local.tuning import Trial, climb, correlation_time
 # The ladders that open settings are chosen from.
 WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 NEIGHBOURS = tuple(tuple(scale * k // 2 for k in (4, 6, 8, 12, 16)) for scale in (1, 2, 4, 8, 16))
-REGULARISATIONS = (1e-8, 1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
+REGULARISATIONS = (1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
 UPSAMPLES = (1, 8)
 # A lag-one autocorrelation in this range suggests a flow with 5 to 25 samples a cycle.
 COARSE_FLOW = (0.3, 0.97)
@@ -81,7 +81,7 @@ class _Local(Forecaster):
         """The values that each setting may take, in the order in which they are chosen."""
         windows = [window for window in WINDOWS if window <= max(WINDOW_SHARE * len(history), 1)]
         ladders: dict[str, Sequence[Any]] = {
-            "upsample": UPSAMPLES if len(history) <= MOST_UPSAMPLED else (1,),
+            "upsample": UPSAMPLES if _invites_upsampling(history.y) else (1,),
             "lags": [range(1, window + 1, -(-window // MAX_INPUTS)) for window in windows],
             "regularisation": self._regularisations(),
             "neighbours": NEIGHBOURS,
@@ -117,16 +117,21 @@ class _Local(Forecaster):
         return Predictor(library, columns, back, counts, regularisation, self.average, low, high)
 
 
+def _invites_upsampling(y: Floats) -> bool:
+    if len(y) > MOST_UPSAMPLED or np.nanmin(y) == np.nanmax(y):
+        return False
+    return bool(COARSE_FLOW[0] < correlations(y)[1] < COARSE_FLOW[1])
+
+
 def _first_rungs(ladders: dict[str, Sequence[Any]], y: Floats) -> dict[str, int]:
     """Where the climb starts. Trials are noisy, so a good start matters."""
     window = FIRST_WINDOW * correlation_time(y)
-    varies = np.nanmin(y) < np.nanmax(y)
-    is_coarse = varies and COARSE_FLOW[0] < correlations(y)[1] < COARSE_FLOW[1]
+    is_upsampled = ladders["upsample"][-1] > 1
     rungs = {
-        "upsample": int(is_coarse),
+        "upsample": int(is_upsampled),
         "lags": int(np.searchsorted(WINDOWS, window)),
         "regularisation": REGULARISATIONS.index(1e-2),
-        "neighbours": 1 + int(is_coarse),  # upsampled, one orbit gives several neighbours
+        "neighbours": 1 + int(is_upsampled),  # upsampled, one orbit gives several neighbours
     }
     return {name: min(rung, len(ladders[name]) - 1) for name, rung in rungs.items()}
 

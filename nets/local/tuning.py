@@ -20,7 +20,10 @@ MAX_ORIGINS = 200
 SHARE_PER_TRIAL = 0.1  # of a short series, the most that one forecast covers
 SPLINE_REACH = 3  # samples over which an interpolated value still betrays a hidden one
 PATIENCE = 2  # scores are noisy, so a climb goes on past this many steps without a gain
-MIN_GAIN = 0.01  # in the log of the squared error
+MIN_GAIN = 0.01  # a share of the score; less is chance
+# Interpolation adds a little error at once, and repays it over more steps than a trial runs. So
+# it is given up only for a gain of this share of the series' variance.
+UPSAMPLING_CREDIT = 0.005
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Trial:
         return cls(np.nan_to_num(carried_forward(table)), origins, actual)
 
     def score(self, predictor: Predictor) -> float:
-        """The mean log of each forecast's squared error, which no one lost orbit can swamp."""
+        """The geometric mean of the forecasts' squared errors, which no one lost orbit can swamp."""
         horizon, library = self.actual.shape[1], predictor.library
         span = int(predictor.lags.max())
         hidden = [1 - library.steps - SPLINE_REACH, horizon + span + SPLINE_REACH]
@@ -52,7 +55,7 @@ class Trial:
             return np.inf
         ranges = self.origins[:, None] + hidden
         errors = predictor.forecast(self.table, self.origins, horizon, ranges) - self.actual
-        return float(np.mean(np.log(np.nanmean(errors**2, axis=1) + 1e-20)))
+        return float(np.exp(np.mean(np.log(np.nanmean(errors**2, axis=1) + 1e-20))))
 
 
 def correlation_time(y: Floats) -> int:
@@ -81,15 +84,15 @@ def climb(
             return np.inf
 
     best = tuple(start[name] for name in ladders)
-    for axis, ladder in enumerate(ladders.values()):
+    for axis, (name, ladder) in enumerate(ladders.items()):
+        credit = UPSAMPLING_CREDIT if name == "upsample" else 0.0
         for direction in (-1, 1):
             rung = best[axis] + direction
             while 0 <= rung < len(ladder):
                 moved = (*best[:axis], rung, *best[axis + 1 :])
                 # Where nothing can be scored, the smallest setting is the likeliest to fit.
-                if score(moved) < score(best) - MIN_GAIN or (
-                    direction < 0 and score(best) == np.inf
-                ):
+                is_stuck = direction < 0 and score(best) == np.inf
+                if is_stuck or score(moved) < (1 - MIN_GAIN) * score(best) - credit:
                     best = moved
                 elif abs(rung - best[axis]) >= PATIENCE:
                     break
