@@ -35,10 +35,10 @@ NOISE_DIMENSION = 4
 # A plateau may stray by this share of its height, and rise by this share per embedding dimension.
 MOST_SCATTER = 0.05
 MOST_CLIMB = 0.04
-# Under this many noise levels, or steps of rounding, the slopes measure those and not the attractor.
+# Under this many noise levels, or steps of rounding, the slopes measure only those.
 CLEAR_OF_NOISE = 3.0
 # Finite scales bias even a flat plateau by about this share per dimension of the attractor.
-FINITE_SCALE = 0.025
+FINITE_SCALE = 0.03
 ENTROPY_PAIRS = 500  # a ratio of counts this large is good to a few percent
 
 
@@ -75,7 +75,7 @@ class CorrelationDimension(Result):
         for m, slopes, colour in zip(self.dimensions, self.slopes, colours, strict=True):
             label = f"embedding dimension {m}" if m in (1, len(self.dimensions)) else None
             ax.plot(self.radii, slopes, color=colour, lw=1, label=label)
-        if self.region and self.reliable:
+        if self.region and self.value is not None and self.reliable:
             ax.axvspan(*self.region, color=CHOSEN, alpha=0.1, lw=0)
             label = f"plateau at {self.value:.2f}"
             ax.plot(self.region, [self.value] * 2, color=CHOSEN, lw=2, ls="--", label=label)
@@ -148,7 +148,7 @@ def correlation_dimension(
     doubt = _doubt(plateau, len(times) / delay, noise)
     plateau = plateau or flattest_plateau(slopes, independent, RADII, lowest, 0.0)
     return CorrelationDimension(
-        **_readings(plateau, counts, spread(raw), delay * dt),
+        **_readings(plateau, counts, spread(raw), delay * dt, len(times) / delay),
         noise=noise,
         radii=RADII * spread(raw),
         dimensions=np.arange(1, len(counts) + 1),
@@ -189,12 +189,15 @@ def _doubt(plateau: Plateau | None, delays: float, noise: float | None) -> str:
     return ""
 
 
-def _readings(plateau: Plateau | None, counts: Integers, unit: float, lag: float) -> dict[str, Any]:
+def _readings(
+    plateau: Plateau | None, counts: Integers, unit: float, lag: float, delays: float
+) -> dict[str, Any]:
     names = ("value", "interval", "entropy", "region", "plateau_dimensions")
     if plateau is None:
         return dict.fromkeys(names)
     value, radii = plateau.value, RADII[plateau.columns] * unit
-    margin = float(np.hypot(2 * plateau.scatter, FINITE_SCALE * max(value**2, 2 * value)))
+    bias, sampling = FINITE_SCALE * value * max(value, 2), value / np.sqrt(delays)
+    margin = float(np.linalg.norm([2 * plateau.scatter, 2 * plateau.ambiguity, bias, sampling]))
     # K2 is the rate at which close pairs are lost as vectors lengthen. It settles from above, so
     # it is read at the last dimensions that keep enough pairs.
     block = counts[plateau.rows.start :, plateau.columns].mean(axis=1)

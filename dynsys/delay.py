@@ -44,6 +44,7 @@ class Delay(Result):
         ax.plot(self.lags[1:], self.information[1:], ".-", ms=3, color=DATA)
         ax.axvline(self.value, color=CHOSEN, ls="--", label=f"delay {self.value}")
         ax.set(xlabel="lag (samples)", ylabel="mutual information (nats)", ylim=(0, None))
+        ax.locator_params(axis="x", integer=True)
 
 
 def optimal_delay(x: ArrayLike, max_lag: int | None = None, *, method: str = "auto") -> Delay:
@@ -134,8 +135,8 @@ def _first_clear_minimum(
 ) -> int | None:
     # Noise lowers the whole autocorrelation, so redundancy is judged against its first lag.
     earliest = first_below(acf, STILL_REDUNDANT * acf[1]) or len(acf)
-    for index in np.flatnonzero((lags >= earliest) & (lags <= LATEST_MINIMUM * crossing)):
-        stop = max(index + 1, int(np.ceil(CLEARANCE * index)))
+    for index in np.flatnonzero((lags >= earliest) & (lags <= LATEST_MINIMUM * crossing)).tolist():
+        stop = max(index + 1, round(CLEARANCE * index))
         start = max(1, int(index / CLEARANCE))
         if stop < len(lags) and information[index] <= information[start : stop + 1].min():
             return int(lags[index])

@@ -109,11 +109,15 @@ def embedding_dimension(
     e1, e2 = stretch[1:] / stretch[:-1], parting[1:] / parting[:-1]
 
     errors = None
-    if method == "prediction" or (method == "auto" and false.min() >= HIGHEST_FLOOR):
+    # A pair one rounding step apart must be able to part fifteenfold within the attractor.
+    coarse = STRETCH_TOLERANCE * resolution(series) > SIZE_TOLERANCE / 2
+    if method == "prediction" or (method == "auto" and (coarse or false.min() >= HIGHEST_FLOOR)):
         errors = _prediction_errors(series, dimensions, delay, theiler)
         method, met = "prediction", errors <= (1 + WORTHWHILE) * errors.min()
         reason = "more coordinates predict no better"
-        if false.min() >= HIGHEST_FLOOR:
+        if coarse:
+            reason = f"the values are too coarsely rounded to show false neighbours, and {reason}"
+        elif false.min() >= HIGHEST_FLOOR:
             reason = f"false neighbours never vanish, as in a noisy series, and {reason}"
     elif method == "cao":
         met, reason = np.minimum.accumulate(e1[::-1])[::-1] >= SATURATED, "Cao's E1 levels off"

@@ -10,14 +10,15 @@ from numpy.typing import ArrayLike
 from dynsys.delay import optimal_delay
 from dynsys.embedding import standardise
 from dynsys.result import CHOSEN, Result, record
-from dynsys.series import Floats, as_count, as_series
+from dynsys.series import Floats, Integers, as_count, as_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MINIMUM_POINTS = 20
-BLOCKS = 20
+BLOCKS, FEWEST_BLOCKS = 20, 6
 SHORTEST_BLOCK = 3
+BLOCK_DELAYS = 8  # two cycles, where the series is long enough
 # Student's t for the best of all splits. Independent blocks pass 6 about once in 5,000 series; a
 # straight line gives 7.4.
 LEAST_SCORE = 6.0
@@ -54,7 +55,7 @@ class Stationarity(Result):
 
 
 def stationarity(x: ArrayLike, delay: int | None = None) -> Stationarity:
-    """Compare the level, spread and speed of twenty blocks before and after every split.
+    """Compare the level, spread and speed of up to twenty blocks before and after every split.
 
     Speed is the mean change over one delay. The scatter between blocks sets the scale, so
     correlation shorter than a block raises no alarm. A change that leaves all three alone, or a
@@ -68,13 +69,9 @@ def stationarity(x: ArrayLike, delay: int | None = None) -> Stationarity:
     """
     series = standardise(as_series(x, MINIMUM_POINTS))
     delay = optimal_delay(series).value if delay is None else as_count(delay, "delay")
-    blocks = _blocks(series)
-    level = np.array([series[block].mean() for block in blocks])
-    features = {"level": level, "spread": np.array([series[block].std() for block in blocks])}
-    lags = [min(delay, len(block) - 1) for block in blocks]
-    features["speed"] = np.array(
-        [np.abs(series[b[k:]] - series[b[:-k]]).mean() for b, k in zip(blocks, lags, strict=True)]
-    )
+    blocks = _blocks(series, BLOCK_DELAYS * delay)
+    level, spread, speed = np.array([_features(series[block], delay) for block in blocks]).T
+    features = {"level": level, "spread": spread, "speed": speed}
     score, split, feature = max((*_best_split(values), name) for name, values in features.items())
     change, stationary = int(blocks[split][0]), score < LEAST_SCORE
     return Stationarity(
@@ -97,14 +94,25 @@ def trend(series: Floats) -> Floats | None:
     centres, level = np.array([(time[b].mean(), series[b].mean()) for b in blocks]).T
     left = [np.var(level - np.polyval(np.polyfit(centres, level, k), centres)) for k in range(3)]
     degree = 2 if left[2] < left[1] / 2 else 1
-    if left[degree] >= (1 - TREND_SHARE) * left[0] or left[0] < LEAST_TREND * np.nanvar(series):
+    if left[degree] >= (1 - TREND_SHARE) * left[0]:
         return None
-    return np.polyval(np.polyfit(time[observed], series[observed], degree), time)
+    fitted = np.polynomial.Polynomial.fit(time[observed], series[observed], degree)(time)
+    return fitted if fitted.var() > LEAST_TREND * np.nanvar(series) else None
 
 
-def _blocks(series: Floats) -> list[np.ndarray]:
+def _blocks(series: Floats, shortest: int = 1) -> list[Integers]:
     observed = np.flatnonzero(~np.isnan(series))
-    return np.array_split(observed, min(BLOCKS, len(observed) // SHORTEST_BLOCK))
+    count = min(BLOCKS, len(observed) // max(shortest, SHORTEST_BLOCK))
+    return np.array_split(observed, max(count, FEWEST_BLOCKS))
+
+
+def _features(block: Floats, delay: int) -> tuple[float, float, float]:
+    def mean(values: Floats) -> float:
+        # Tapered, so that a cycle cut off at the block's ends does not pass for a slow drift.
+        return float(np.average(values, weights=np.hanning(len(values) + 2)[1:-1]))
+
+    level, lag = mean(block), min(delay, len(block) // 2)
+    return level, mean((block - level) ** 2) ** 0.5, mean(np.abs(block[lag:] - block[:-lag]))
 
 
 def _best_split(values: Floats) -> tuple[float, int]:

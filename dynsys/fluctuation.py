@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -23,8 +24,9 @@ WINDOW_SIZES = 10
 SMALLEST_WINDOW = 8
 # nolds fits each window in Python, so the smallest size grows until there are this few.
 MOST_WINDOWS = 600
-# A power law's two halves agree in slope to this much.
-STRAIGHTNESS = 0.25
+# A power law's three thirds agree in slope to this much.
+STRAIGHTNESS = 0.3
+SATURATED = 0.9  # a random walk gives a Hurst exponent of 0.9 to 1
 MOST_GAPS = 0.05  # bridging more than this share of the series changes its fluctuations
 
 
@@ -64,7 +66,10 @@ def hurst_exponent(x: ArrayLike) -> PowerLaw:
     series = standardise(as_series(x, MINIMUM_POINTS))
     options = {"fit": "poly", "debug_data": True}
     value, (sizes, logs, _) = _nolds().hurst_rs(bridge_gaps(series), _sizes(series), **options)
-    return _power_law(value, sizes, logs, "rescaled range", series)
+    found = _power_law(value, sizes, logs, "rescaled range", series)
+    if found.reliable and found.value > SATURATED:
+        return replace(found, reliable=False, reason="the series wanders, so the range saturates")
+    return found
 
 
 @cache
@@ -88,16 +93,15 @@ def _power_law(
         raise TooShortError(
             "The series is constant within most windows. Pass one that changes more often."
         )
-    half = len(sizes) // 2
-    first, last = (
-        np.polyfit(sizes[s], logs[s], 1)[0] for s in (slice(half + 1), slice(half, None))
-    )
+    third = max(2, len(sizes) // 3 + 1)
+    starts = (0, (len(sizes) - third) // 2, len(sizes) - third)
+    slopes = [np.polyfit(sizes[k : k + third], logs[k : k + third], 1)[0] for k in starts]
     doubt = ""
     if len(series) < RELIABLE_POINTS:
         doubt = f"fewer than {RELIABLE_POINTS} points span too few window sizes"
     elif np.isnan(series).mean() > MOST_GAPS:
         doubt = "too much of the series is gaps, bridged by straight lines"
-    elif abs(first - last) > STRAIGHTNESS:
+    elif np.ptp(slopes) > STRAIGHTNESS:
         doubt = "the curve bends, so there is no single power law"
     return PowerLaw(
         value=float(value),

@@ -41,7 +41,7 @@ def count_lines(points: Floats, radius: float, theiler: int) -> Lines:
             _count_tile(points, order, ranges, radius, theiler, tile * TILE, counts)
         return counts
 
-    diagonal, vertical, by_lag = sum(in_blocks(count, tiles, -(-tiles // MOST_BLOCKS)))
+    diagonal, vertical, by_lag = np.sum(in_blocks(count, tiles, -(-tiles // MOST_BLOCKS)), axis=0)
     return Lines(2 * diagonal, vertical, 2 * by_lag)
 
 
@@ -77,11 +77,10 @@ def _count_tile(
         for w in range(WORDS):
             offset = i - start - 64 * w
             last[w] = row[w]
-            row[w] = (~bits_from(offset - theiler) | bits_from(offset + theiler + 1)) * np.uint64(
-                i < n
-            )
+            outside = ~bits_from(offset - theiler) | bits_from(offset + theiler + 1)
+            row[w] = outside if i < n else np.uint64(0)
         for c in range(points.shape[1] if i < n else 0):
-            low, high = below[c, ranges[i, 0, c, 0]], below[c, ranges[i, 0, c, 1]]
+            low, high = below[c, ranges[i, c, 0, 0]], below[c, ranges[i, c, 0, 1]]
             for w in range(WORDS):
                 row[w] &= sets[c, high, w] ^ sets[c, low, w]
 

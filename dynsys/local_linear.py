@@ -55,8 +55,8 @@ def lyapunov_spectrum(
     Examples
     --------
     >>> from dynsys import systems
-    >>> lyapunov_spectrum(systems.henon(3000)).exponents.round(1)
-    array([ 0.4, -1.6])
+    >>> round(lyapunov_spectrum(systems.henon(3000)).kaplan_yorke, 1)
+    1.3
     """
     series, dt = standardise(as_series(x, MINIMUM_POINTS)), as_positive(dt, "dt")
     dimension, delay, theiler = embedding_settings(series, dimension, delay, theiler)

@@ -157,7 +157,7 @@ def _asymmetry(series: Floats, delay: int) -> float:
 
 
 def _matching_ends(series: Floats) -> Floats:
-    """The stretch whose end runs most smoothly into its start, among lengths that transform fast."""
+    """The stretch whose end runs most smoothly into its start, of a length that the FFT likes."""
     bridged, n = bridge_gaps(series), len(series)
     lengths = {fft.next_fast_len(size) for size in range(int(n * (1 - 2 * TRIMMED)), n - 2)}
     best, stretch = np.inf, slice(None)

@@ -10,7 +10,9 @@ per coordinate. No distance is rounded, so the counts are exact.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import int64, uint64
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -63,23 +65,27 @@ def sort_coordinates(points: Floats) -> tuple[Integers, Floats]:
 
 @kernel
 def rank_ranges(order: Integers, ordered: Floats, radii: Floats) -> Ranks:
-    """Element (row, k, c): the range of ranks within `radii[k]` of the row in coordinate c."""
+    """Element (row, c, k): the range of ranks within `radii[k]` of the row in coordinate c."""
     dimension, n = order.shape
-    ranges = np.zeros((n, len(radii), dimension, 2), dtype=np.int32)
+    ranges = np.zeros((n, dimension, len(radii), 2), dtype=np.int32)
+    ends = np.empty((len(radii), 2, n), dtype=np.int32)
     for c in range(dimension):
-        values = ordered[c]
-        lows, highs = np.zeros(len(radii), dtype=np.int64), np.zeros(len(radii), dtype=np.int64)
-        for rank in range(n):
-            if np.isnan(values[rank]):
-                break
+        values, valid = ordered[c], n
+        while valid and np.isnan(values[valid - 1]):
+            valid -= 1
+        for k in range(len(radii)):
+            # One merge finds both ends, and has no branch for the processor to guess wrongly.
+            low, high = np.uint64(0), np.uint64(0)
+            while high < valid:
+                ends[k, 0, high], ends[k, 1, low] = low, high
+                beyond = values[high] - values[low] > radii[k]
+                low, high = low + np.uint64(beyond), high + np.uint64(not beyond)
+            for rank in range(low, valid):
+                ends[k, 1, rank] = valid
+        for rank in range(valid):
             for k in range(len(radii)):
-                low, high = lows[k], highs[k]
-                while values[rank] - values[low] > radii[k]:
-                    low += 1
-                while high < n and values[high] - values[rank] <= radii[k]:
-                    high += 1
-                lows[k] = ranges[order[c, rank], k, c, 0] = low
-                highs[k] = ranges[order[c, rank], k, c, 1] = high
+                ranges[order[c, rank], c, k, 0] = ends[k, 0, rank]
+                ranges[order[c, rank], c, k, 1] = ends[k, 1, rank]
     return ranges
 
 
@@ -116,28 +122,48 @@ def bit_count(_: Any, word: Any) -> Any:
     return int64(uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 
+@intrinsic
+def _narrow(_: Any, rows: Any, k: Any, sets: Any, low: Any, high: Any) -> Any:
+    """`rows[k] &= sets[high] ^ sets[low]`, and that row's bit count, as one vector of words.
+
+    numba leaves so short a loop scalar, which is several times slower.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word, lanes = ir.IntType(64), ir.VectorType(ir.IntType(64), WORDS)
+
+        def address(array: int, index: int) -> Any:
+            data = context.make_array(signature.args[array])(context, builder, args[array]).data
+            return builder.gep(builder.bitcast(data, lanes.as_pointer()), [args[index]])
+
+        row, below, within = (
+            builder.load(address(*at), align=8) for at in ((0, 1), (2, 3), (2, 4))
+        )
+        bits = builder.and_(row, builder.xor(below, within))
+        builder.store(bits, address(0, 1), align=8)
+        for name, returned in (("ctpop", lanes), ("vector.reduce.add", word)):
+            kind, name = ir.FunctionType(returned, [lanes]), f"llvm.{name}.v{WORDS}i64"
+            bits = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [bits])
+        return bits
+
+    return int64(rows, int64, sets, int64, int64), generate
+
+
 @kernel
 def _count(order: Integers, ranges: Ranks, first: Integers, start: int) -> Integers:
-    n, radii, dimension, _ = ranges.shape
+    n, dimension, radii, _ = ranges.shape
     sets, below = tile_sets(order, start)
     counts = np.zeros((dimension, radii), dtype=np.int64)
-    allowed, row = np.empty(WORDS, dtype=np.uint64), np.empty(WORDS, dtype=np.uint64)
+    rows = np.empty((radii, WORDS), dtype=np.uint64)
     for i in range(n):
         if first[i] >= start + TILE:
             break
-        for w in range(WORDS):
-            allowed[w] = bits_from(first[i] - start - 64 * w)
         for k in range(radii):
             for w in range(WORDS):
-                row[w] = allowed[w]
-            for c in range(dimension):
-                low = below[c, np.uint32(ranges[i, k, c, 0])]
-                high = below[c, np.uint32(ranges[i, k, c, 1])]
-                close = 0
-                for w in range(WORDS):
-                    row[w] &= sets[c, high, w] ^ sets[c, low, w]
-                    close += bit_count(row[w])
-                if close == 0:
-                    break
-                counts[c, k] += close
+                rows[k, w] = bits_from(first[i] - start - 64 * w)
+        for c in range(dimension):
+            for k in range(radii):
+                low = c * (TILE + 1) + below[c, np.uint32(ranges[i, c, k, 0])]
+                high = c * (TILE + 1) + below[c, np.uint32(ranges[i, c, k, 1])]
+                counts[c, k] += _narrow(rows, k, sets, low, high)
     return counts

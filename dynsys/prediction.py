@@ -30,8 +30,8 @@ def neighbour_errors(
 
 
 def root_mean_square(values: Floats) -> float:
-    """The square root of the mean square."""
-    return float(np.sqrt(np.mean(np.square(values))))
+    """The square root of the mean square. Gaps are skipped."""
+    return float(np.sqrt(np.nanmean(np.square(values))))
 
 
 def linear_errors(series: Floats, dimension: int, delay: int) -> Floats:

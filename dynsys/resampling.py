@@ -5,13 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from dynsys.autocorrelation import correlations, first_below
 from dynsys.embedding import fullest_stretch
 from dynsys.series import Floats
+from dynsys.surrogate import bridge_gaps
 
 # More samples than this in one step of a map only repeat each other.
 SAMPLES_PER_STEP = 3
 # Averaging widens every gap, so it is given up if it would lose more than this share of values.
 MOST_LOST = 0.03
+# In a simple oscillation the delay is up to this multiple of the changes' quarter turn.
+TURN_ALLOWANCE = 1.3
+LONG = 500  # samples
 
 
 class Resampled(NamedTuple):
@@ -26,6 +31,21 @@ class Resampled(NamedTuple):
     def in_values(self, samples: int) -> int:
         """A delay or a window, in values instead of samples."""
         return max(1, round(samples / self.stride))
+
+
+def map_step(series: Floats, delay: int) -> int:
+    """The step for a model of the series: half a delay, over which the map bends less.
+
+    A flow that switches slowly between lobes has a long delay but turns fast within each. Its
+    changes show that faster turn, and the shorter of the two times counts.
+    """
+    lag = max(1, delay // 4)  # changes over a shorter lag would be mostly noise
+    changes = uniform_filter1d(np.diff(bridge_gaps(series)), lag)
+    changes = uniform_filter1d(changes, lag)
+    turn = first_below(correlations(changes), 0.0) if changes.std() > 1e-12 else None
+    step = (min(delay, round(TURN_ALLOWANCE * (turn or delay))) + 1) // 2
+    # A few lags of one sample reach back less than a cycle, and a long series can afford more.
+    return max(step, min(delay, 2)) if len(series) >= LONG else step
 
 
 def resample(series: Floats, step: int, longest: int) -> Resampled:

@@ -15,7 +15,8 @@ FEWEST_PAIRS = 50
 BAND = 3
 NARROWEST = 4
 # Beyond this many standard deviations a ball feels the edge of the attractor.
-WIDEST_RADIUS = 0.6
+WIDEST_RADIUS = 0.5
+SHARPNESS = 3  # a block that scores twice the best has an eighth of its weight
 # Noise is seen once it adds this much slope per dimension at some radius with enough pairs.
 FANNED = 0.3
 WELL_COUNTED = 2000  # more pairs than this earn a slope no more weight
@@ -28,6 +29,7 @@ class Plateau(NamedTuple):
     columns: slice
     value: float
     scatter: float
+    ambiguity: float  # how far the means of the other good blocks stray
     climb: float  # the rise of the mean slope per embedding dimension
 
 
@@ -45,26 +47,33 @@ def flattest_plateau(
     """The block whose slopes agree best for its width, from row `lowest` and radius `smallest` up.
 
     `independent` is the number of independent pairs behind each slope: a block that rests on few
-    may be flat by luck, and is charged their counting error.
+    may be flat by luck, and is charged their counting error. Blocks nearly as flat as the best
+    share in the value, so that it does not jump with the choice between them.
     """
-    best, chosen = np.inf, None
+    blocks, means, scores = [], [], []
     allowed = (radii >= smallest) & (radii <= WIDEST_RADIUS)
     for row in range(lowest, len(slopes) - BAND + 1):
         rows = slice(row, row + BAND)
         usable = np.flatnonzero(allowed & ~np.isnan(slopes[rows]).any(axis=0))
-        for start, first in enumerate(usable[: max(0, len(usable) - NARROWEST + 1)]):
-            block, widths = slopes[rows, usable[start:]], np.arange(1, len(usable) - start + 1)
-            mean = block.mean(axis=0).cumsum() / widths
-            variance = (block**2).mean(axis=0).cumsum() / widths - mean**2
-            score = (variance + 1 / independent[row + BAND - 1, first]) / widths**2
-            width = NARROWEST + int(score[NARROWEST - 1 :].argmin())
-            if score[width - 1] < best:
-                best, chosen = score[width - 1], (rows, slice(first, first + width))
-    if chosen is None:
+        for start, first in enumerate(usable):
+            tail, widths = slopes[rows, usable[start:]], np.arange(1, len(usable) - start + 1)
+            mean = tail.mean(axis=0).cumsum() / widths
+            variance = np.abs((tail**2).mean(axis=0).cumsum() / widths - mean**2)
+            score = (variance + BAND / independent[row + BAND - 1, first]) / widths**2
+            blocks += [(rows, slice(first, first + width)) for width in widths[NARROWEST - 1 :]]
+            means += mean[NARROWEST - 1 :].tolist()
+            scores += score[NARROWEST - 1 :].tolist()
+    if not blocks:
         return None
-    block = slopes[chosen]
-    climb = (block[-1].mean() - block[0].mean()) / (BAND - 1)
-    return Plateau(*chosen, float(block.mean()), float(block.std()), float(climb))
+    best, weights = blocks[int(np.argmin(scores))], (min(scores) / np.array(scores)) ** SHARPNESS
+    value, block = float(np.average(means, weights=weights)), slopes[best]
+    return Plateau(
+        *best,
+        value=value,
+        scatter=float(block.std()),
+        ambiguity=float(np.sqrt(np.average((np.array(means) - value) ** 2, weights=weights))),
+        climb=float(block[-1].mean() - block[0].mean()) / (BAND - 1),
+    )
 
 
 def noise_level(slopes: Floats, counts: Integers, radii: Floats, lowest: int) -> float | None:

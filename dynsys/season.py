@@ -28,8 +28,13 @@ HARMONICS = (1, 2, 3, 4, 6, 12)
 MEMORY = 2
 # A season must account for this share of the variation within one period.
 LEAST_STRENGTH = 0.2
+# A few cycles resemble each other by chance, and must agree better.
+MANY_CYCLES, CLEAR_STRENGTH = 4, 0.5
+# The periods of the calendar are expected, so they need less evidence than one found by search.
+CALENDAR = (4, 7, 12, 24, 52)
 # A cycle this exact is a season, though two lags would continue it just as well.
 EXACT = 0.98
+CLEAR_LEAD = 6.0  # in the criterion: odds of twenty to one
 
 
 @record
@@ -75,29 +80,50 @@ def seasonal_period(x: ArrayLike, max_period: int | None = None) -> Season:
         longest = min(longest, as_count(max_period, "max_period", 2))
     if np.isfinite(series).sum() < MINIMUM_POINTS:
         return _no_season(f"a season needs {MINIMUM_POINTS} points to show", reliable=False)
-    if np.nanmin(series) > 0 and np.nanmax(series) > 2 * np.nanmin(series):
-        series = np.log(series)  # the season of a growing series grows with it
+    if np.nanmin(series) > 0:  # the season of a growing series often grows with it
+        series = min(series, np.log(series), key=_unevenness)
     series = standardise(series)
 
     fit = _Regressions(series)
     scores = {period: fit.score(period) for period in _candidates(bridge_gaps(series), longest)}
     plain = fit.score(None)
-    for period in sorted(scores, key=lambda period: scores[period]):
-        profile, strength = _profile(series, period)
-        if strength >= (LEAST_STRENGTH if scores[period] < plain else EXACT):
-            return Season(
-                value=round(period),
-                period=float(period),
-                strength=strength,
-                profile=profile,
-                reason=f"it explains {strength:.0%} of the variation around the local level",
-            )
+    for period in sorted(scores, key=lambda period: scores[period])[:PEAKS]:
+        least = LEAST_STRENGTH if len(series) >= MANY_CYCLES * period else CLEAR_STRENGTH
+        if _profile(series, period)[1] >= (least if scores[period] < plain else EXACT):
+            return _season(series, period, list(scores), plain - scores[period])
     return _no_season("no cycle keeps its phase through the series")
+
+
+def _season(series: Floats, period: float, candidates: list[float], lead: float) -> Season:
+    """The criterion favours few harmonics, so `period` may be only a harmonic of the season."""
+    profile, strength = _profile(series, period)
+    for multiple in [k * period for k in range(2, MULTIPLES + 1) if k * period in candidates]:
+        longer = _profile(series, multiple)
+        if longer[1] > max(strength + LEAST_STRENGTH, CLEAR_STRENGTH):
+            period, (profile, strength) = multiple, longer
+    clear = strength >= EXACT or lead > CLEAR_LEAD
+    reason = f"it explains {strength:.0%} of the variation around the local level"
+    return Season(
+        value=round(period),
+        period=period,
+        strength=strength,
+        profile=profile,
+        reliable=bool(clear),
+        reason=reason if clear else f"{reason}, but that could be chance",
+    )
 
 
 def _no_season(reason: str, reliable: bool = True) -> Season:
     return Season(
         value=None, period=None, strength=0.0, profile=np.empty(0), reliable=reliable, reason=reason
+    )
+
+
+def _unevenness(series: Floats) -> float:
+    """How much larger the changes are in one half of the series than in the other."""
+    halves = np.array_split(np.abs(np.diff(standardise(bridge_gaps(series)))), 2)
+    return float(
+        abs(halves[0].mean() - halves[1].mean()) / (halves[0].mean() + halves[1].mean() + 1e-12)
     )
 
 
@@ -107,7 +133,7 @@ def _candidates(series: Floats, longest: float) -> list[float]:
     time = np.linspace(-1, 1, n)
     detrended = series - np.polyval(np.polyfit(time, series, 1), time)
     size = fft.next_fast_len(16 * n, real=True)
-    periods: set[float] = set()
+    periods: set[float] = set(CALENDAR)
     for values in (detrended, np.diff(detrended)):  # differences bring out the short periods
         power = np.append(np.abs(fft.rfft(values - values.mean(), size)), 0)
         peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
@@ -142,8 +168,10 @@ class _Regressions:
             phases = np.outer(self.times, np.arange(1, count + 1) * 2 * np.pi / period)
             waves = np.exp(1j * phases).view(np.float64)[:, : round(period) - 1]
             sizes = {min(2 * harmonics, waves.shape[1]) for harmonics in HARMONICS}
-            # The period was picked from many: it is paid for like a parameter, or two if fractional.
-            search = np.log(n) * (1 if period.is_integer() else 2.5)
+            # Any other period was picked from many, and a fractional one from many more.
+            search = (
+                0 if period in CALENDAR else 2 * np.log(n) * (1 if period.is_integer() else 1.5)
+            )
         columns = np.column_stack([self.trend, self.lags, waves, self.target])
         moments, best = columns.T @ columns, np.inf
         for memory in range(MEMORY + 1):
@@ -154,7 +182,8 @@ class _Regressions:
                 normal = moments[np.ix_(used, used)] + 1e-9 * np.eye(len(used))
                 explained = moments[-1, used] @ np.linalg.solve(normal, moments[used, -1])
                 variance = max((moments[-1, -1] - explained) / n, 1e-6)
-                best = min(best, n * np.log(variance) + len(used) * np.log(n) + search)
+                penalty = len(used) * np.log(n) * n / (n - len(used) / 2)  # steeper if short
+                best = min(best, n * np.log(variance) + penalty + search)
         return best
 
 

@@ -20,15 +20,17 @@ STUDENT = 2.2  # the 97.5% point of Student's t for that many
 # A true exponent moves by less than this share of its size, or of the largest one's, when the
 # dimension changes. Strong contraction is poorly measured, hence the generous share.
 PERSISTENCE = 0.35
+# The Kaplan-Yorke dimension exceeds the correlation dimension by less than this, in practice.
+DIMENSIONS_AGREE = 0.35
 
 
 @record
 class Spectrum(Result):
     """Lyapunov exponents in nats per unit of time, largest first.
 
-    `interval` is the largest one's 95% interval. `spurious` marks exponents that did not survive
-    a change of dimension: `kaplan_yorke` and `entropy` leave them out. `local` holds the largest
-    one's value over each delay that ends at `local_times`, and NaN where it could not be measured.
+    `interval` is the largest one's 95% interval. `spurious` marks exponents that come from the
+    embedding and not from the dynamics: `kaplan_yorke` and `entropy` leave them out. `local` is
+    the largest exponent over each delay that ends at `local_times`, or NaN if not measured there.
     """
 
     exponents: Floats
@@ -52,13 +54,19 @@ class Spectrum(Result):
 
     @property
     def kaplan_yorke(self) -> float:
-        """The dimension at which the running sum of the exponents reaches zero."""
-        return kaplan_yorke(self.exponents[~self.spurious])
+        """Where the running sum of the exponents reaches zero; a lower bound if it never does."""
+        return kaplan_yorke(self._significant)
 
     @property
     def entropy(self) -> float:
         """The sum of the positive exponents, which bounds the Kolmogorov-Sinai entropy above."""
-        return float(self.exponents[~self.spurious].clip(0).sum())
+        return float(self._significant.clip(0).sum())
+
+    @property
+    def _significant(self) -> Floats:
+        """The true exponents, with those nearer zero than the margin of error set to it."""
+        exponents = self.exponents[~self.spurious]
+        return np.where(np.abs(exponents) > self.interval[1] - self.value, exponents, 0.0)
 
     def horizon(self, error: float = 0.01, tolerance: float = 1.0) -> float | None:
         """The time in which an `error` grows to `tolerance`: ln(tolerance / error) / exponent.
@@ -106,7 +114,7 @@ def growth_rates(gradients: Floats, delay: int, count: int | None = None) -> Flo
     gaps, and while the frame turns into place after one.
     """
     dimension = gradients.shape[1]
-    usable = ~np.isnan(gradients).any(axis=1)
+    usable = ~np.isnan(gradients.sum(axis=1))
     runs = usable.sum() / max(delay, np.count_nonzero(usable[delay:] & ~usable[:-delay]))
     settling = int(min(dimension + 20, runs / 4))
     rates = np.full((len(gradients), count or dimension), np.nan)
@@ -135,6 +143,22 @@ def unmatched(exponents: Floats, others: Floats) -> NDArray[np.bool_]:
         if abs(partner - exponent) <= PERSISTENCE * max(abs(exponent), abs(exponents[0])):
             spurious[index] = False
             free.remove(partner)
+    return spurious
+
+
+def off_the_attractor(exponents: Floats, dimension: float) -> NDArray[np.bool_]:
+    """Mark the exponents that an attractor of this measured dimension has no room for.
+
+    Each whole dimension takes one exponent, and the next must shrink volumes fast enough to stop
+    the Kaplan-Yorke dimension there. Slower ones come from directions that the data never visit.
+    """
+    whole = max(1, int(dimension + DIMENSIONS_AGREE / 2))
+    spurious = np.arange(len(exponents)) >= whole
+    for index in range(whole, len(exponents)):
+        chosen = np.append(exponents[:whole], exponents[index])
+        if chosen.sum() < 0 and kaplan_yorke(chosen) <= dimension + DIMENSIONS_AGREE:
+            spurious[index] = False
+            break
     return spurious
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from dynsys.autocorrelation import correlations, first_below
 from dynsys.series import Floats, as_choice, as_count, as_series
@@ -14,6 +15,8 @@ MINIMUM_POINTS = 20
 # IAAFT's spectrum stops improving after a few dozen rounds, long before the ranks settle.
 IAAFT_ROUNDS = 40
 FEWEST_CYCLES = 5
+STEADIED_TURNS = 9
+HARMONICS = 12  # of the mean cycle
 
 NULLS = {
     "shuffle": "independent noise",
@@ -29,9 +32,9 @@ def surrogates(
     """Make `count` surrogates, one a row.
 
     "shuffle" keeps the values. "phase" keeps the power spectrum. "iaaft" keeps the values and
-    nearly the spectrum (Schreiber and Schmitz). "cycle" keeps each cycle and shuffles their order
-    (Theiler). The spectral kinds treat the series as periodic, so a jump between its ends adds
-    roughness that the data lack. Gaps are bridged by straight lines, then put back.
+    nearly the spectrum (Schreiber and Schmitz). "cycle" keeps the mean cycle, and shuffles the
+    departures from it turn by turn. The spectral kinds treat the series as periodic, so a jump
+    between its ends adds roughness that the data lack. Gaps are bridged, then put back.
 
     Examples
     --------
@@ -80,22 +83,46 @@ def _iaaft(series: Floats, rng: Generator) -> Floats:
 
 
 def _shuffle_cycles(series: Floats, rng: Generator) -> Floats:
-    # Cut at upward crossings of the median, where every cycle has the same value. The first zero
-    # of the autocorrelation is a quarter turn: crossings closer than two of those are noise.
-    quarter = first_below(correlations(series), 0.0) or len(series)
-    above = series > np.median(series)
-    cuts: list[int] = []
-    for crossing in np.flatnonzero(above[1:] & ~above[:-1]) + 1:
-        stays_above = above[crossing : crossing + quarter].mean() > 0.5
-        if stays_above and (not cuts or crossing - cuts[-1] >= 2 * quarter):
-            cuts.append(crossing)
-    if len(cuts) <= FEWEST_CYCLES:
+    """Keep the mean cycle and its timing, and give each turn another's departures from it.
+
+    Moving whole cycles would put a jump of phase at every join, which the data lack.
+    """
+    time, starts = np.arange(len(series)), _cycle_starts(series)
+    inside = time[(time >= starts[0]) & (time < starts[-1])]
+    turns = np.interp(inside, starts, np.arange(len(starts)))
+    turn = turns.astype(np.int64)
+    harmonics = np.arange(int(min(HARMONICS, np.diff(starts).mean() / 2)) + 1)
+    waves = np.exp(2j * np.pi * np.outer(turns, harmonics))
+    weights = np.linalg.lstsq(waves.view(np.float64), series[inside], rcond=None)[0]
+    kept = waves.view(np.float64) @ weights
+    # A turn that runs early, late, fast or slow departs along the slope of the mean cycle.
+    slope = (1j * harmonics * waves).view(np.float64) @ weights
+    for shape in (slope, slope * (turns - turn - 0.5)):
+        along = np.bincount(turn, shape * (series[inside] - kept))
+        kept += shape * (along / np.bincount(turn, shape**2).clip(1e-300))[turn]
+
+    donors = rng.permutation(len(starts) - 1)[turn] + turns - turn
+    borrowed = np.interp(donors, turns, np.arange(len(inside))).round().astype(np.int64)
+    surrogate = series.copy()
+    surrogate[inside] = kept + (series[inside] - kept)[borrowed]
+    return surrogate
+
+
+def _cycle_starts(series: Floats) -> Floats:
+    """The times, between samples, at which the smoothed series rises through its mean."""
+    half_turn = 2 * (first_below(correlations(series), 0.0) or len(series)) - 1
+    smooth = uniform_filter1d(uniform_filter1d(series - series.mean(), half_turn), half_turn)
+    before = np.flatnonzero((smooth[:-1] <= 0) & (smooth[1:] > 0))
+    before = before[(before >= half_turn) & (before < len(series) - half_turn)]
+    if len(before) <= FEWEST_CYCLES:
         raise ValueError(
-            f"The series has {max(0, len(cuts) - 1)} whole cycles, and shuffling needs "
+            f"The series has {max(0, len(before) - 1)} whole cycles, and shuffling needs "
             f'{FEWEST_CYCLES}. Pass a longer series, or use kind="iaaft".'
         )
-    head, *cycles, tail = np.split(series, cuts)
-    return np.concatenate([head, *(cycles[k] for k in rng.permutation(len(cycles))), tail])
+    starts = before + smooth[before] / (smooth[before] - smooth[before + 1])
+    # Noise moves each crossing a little, which would pass for a wobble of the phase.
+    steady = np.linspace(starts[0], starts[-1], len(starts))
+    return steady + uniform_filter1d(starts - steady, STEADIED_TURNS)
 
 
 _MAKERS: dict[str, Callable[[Floats, Generator], Floats]] = {

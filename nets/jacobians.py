@@ -33,7 +33,7 @@ ITERATIONS = 50
 REFIT_ITERATIONS = 12
 # Clean data say nothing of the slope off the attractor, and free slopes there give spurious
 # exponents. Jitter on the inputs, as a share of the standard deviation, makes them contract.
-JITTER = 0.007
+JITTER = 0.005
 ORIGINS = 100  # for each member's closed-loop forecasts
 
 

@@ -53,14 +53,14 @@ def study(
 
     deterministic = looks_deterministic(model, tests[0])
     ruled = deterministic or repeats.repeats
-    noise = measurement_noise(sums, model) if ruled else innovation(standard)
+    noise = measurement_noise(standard, sums, model) if ruled else innovation(standard)
     if ruled and noise.value > FAINT_NOISE:
         orbit = clean(model)
         sums = _cleaned_dimension(sums, model, orbit * spread(series), embedding, dt)
     else:
         orbit = cross_gaps(model.committee, model.data.values)
     may_be_chaos = deterministic and not repeats.repeats
-    spectrum = network_spectrum(model, orbit, embedding.dimension, dt, may_be_chaos)
+    spectrum = network_spectrum(model, orbit, embedding.dimension, sums, dt, may_be_chaos)
     verdict = decide(model, spectrum, tests[0], repeats, np.isfinite(series).sum() / delay)
     return {
         "verdict": verdict.name,

@@ -1,11 +1,21 @@
 """The best estimate of the Lyapunov spectrum, from the committee's Jacobians."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dynsys.embedding import TooShortError
-from dynsys.prediction import robust_spread
+from dynsys.correlation import CorrelationDimension
+from dynsys.embedding import count_vectors
+from dynsys.prediction import root_mean_square
 from dynsys.series import Floats
-from dynsys.spectrum import STUDENT, Spectrum, growth_rates, mean_rates, sampling_error, unmatched
+from dynsys.spectrum import (
+    STUDENT,
+    Spectrum,
+    growth_rates,
+    mean_rates,
+    off_the_attractor,
+    sampling_error,
+    unmatched,
+)
 from lagwise.diagnosis.model import Model, member_rates
 from nets.jacobians import delay_map
 
@@ -14,33 +24,40 @@ from nets.jacobians import delay_map
 SHARED_BIAS = 0.03
 BIAS_PER_ERROR = 0.4
 COMPACT_PATTERNS = 1500
+FEWEST_PATTERNS = 12
 # A compact network has lags enough once one more no longer cuts its error by this factor.
 ENOUGH = 2.0
 
 
 def network_spectrum(
-    model: Model, orbit: Floats, dimension: int, dt: float, deterministic: bool
+    model: Model,
+    orbit: Floats,
+    dimension: int,
+    sums: CorrelationDimension,
+    dt: float,
+    deterministic: bool,
 ) -> Spectrum:
     """Multiply the networks' Jacobians along `orbit`, and take the median over the members.
 
     The committee's many lags measure the growing and neutral directions well, but its noise
     filter adds decaying modes of its own that hide the true ones. For a `deterministic` series
-    those come from the most compact network that still fits. Any others are marked spurious.
+    those come from the most compact network that still fits; otherwise they are marked spurious.
     """
     committee, data = model.committee, model.data
-    count = min(dimension, *(np.size(member.lags) for member in committee.members))
+    count = min(dimension + 1, *(np.size(member.lags) for member in committee.members))
     rates = member_rates(committee, orbit, count) / data.stride
     by_member = np.array([mean_rates(member) for member in rates])
     exponents = np.median(by_member, axis=0)
     local = np.median(rates[:, :, 0], axis=0)
     margin = _margin(model, by_member[:, 0], rates[:, :, 0])
 
-    spurious = np.arange(count) >= max(1, np.count_nonzero(np.cumsum(exponents) > 0))
     if deterministic:
-        kept = exponents[~spurious]
-        decaying, doubtful = _decaying(model, orbit, len(kept), dimension)
-        exponents = np.concatenate([kept, np.minimum(decaying, kept[-1])])
-        spurious = np.concatenate([np.zeros(len(kept), dtype=bool), doubtful])
+        exponents, spurious = _with_true_decay(exponents, model, orbit, dimension)
+        if sums.reliable and sums.value is not None:
+            spurious = off_the_attractor(exponents, sums.value)
+    else:
+        exponents = exponents[:dimension]
+        spurious = exponents < min(-margin, exponents[0])
     return Spectrum(
         exponents=exponents / dt,
         interval=(float(exponents[0] - margin) / dt, float(exponents[0] + margin) / dt),
@@ -64,20 +81,28 @@ def _margin(model: Model, largest: Floats, local: Floats) -> float:
     return float(np.linalg.norm([sampling, 2 * largest.std(ddof=1), bias, ends]))
 
 
-def _decaying(model: Model, orbit: Floats, known: int, dimension: int) -> tuple[Floats, np.ndarray]:
-    """The exponents after the first `known`, and which of them change with the dimension."""
-    step, hidden = model.data.step, model.committee.members[0].hidden
-    spectra: list[Floats] = []
-    error = np.inf
-    for lags in range(known, max(known, dimension) + 2):
-        network = delay_map(lags, step, tuple(np.ravel(hidden)), lags)
-        try:
-            network.set_params(max_patterns=COMPACT_PATTERNS).fit(orbit)
-            spectra.append(mean_rates(growth_rates(network.gradients(orbit), step)))
-        except TooShortError:
+def _with_true_decay(
+    wide: Floats, model: Model, orbit: Floats, dimension: int
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Replace the decaying exponents by a compact network's, and mark those that do not persist."""
+    known = max(1, int(np.count_nonzero(np.cumsum(wide) > 0)))
+    step, hidden = model.data.step, tuple(np.ravel(model.committee.members[0].hidden).tolist())
+    # Only a map of one variable can do without a contracting direction.
+    fewest = known if known == 1 else known + 1
+    spectra, error = [], np.inf
+    for lags in range(fewest, max(fewest, dimension) + 2):
+        if count_vectors(orbit, lags + 1, step) < FEWEST_PATTERNS:
             break
-        previous, error = error, robust_spread(orbit - network.predict_one_step(orbit))
+        network = delay_map(lags, step, hidden, lags).set_params(max_patterns=COMPACT_PATTERNS)
+        rates = growth_rates(network.fit(orbit).gradients(orbit), step)
+        spectra.append(mean_rates(rates) / model.data.stride)
+        previous, error = error, root_mean_square(network.predict_one_step(orbit) - orbit)
         if previous < ENOUGH * error:
             break
-    compact, wider = (spectrum / model.data.stride for spectrum in spectra[-2:])
-    return compact[known:], unmatched(compact, wider)[known:]
+    if len(spectra) < 2:
+        return wide, np.arange(len(wide)) >= known
+    compact, wider = spectra[-2:]
+    # The committee holds every true mode, so none decays more slowly than it says.
+    limits = wide[np.minimum(np.arange(len(compact)), len(wide) - 1)]
+    exponents = np.concatenate([wide[:known], np.minimum(compact, limits)[known:]])
+    return exponents, unmatched(compact, wider) & (np.arange(len(compact)) >= known)

@@ -70,7 +70,7 @@ class Figure:
 def figures(d: Diagnosis) -> list[Figure]:
     """The pictures that mean something for this verdict."""
     chaos = d.verdict in ("chaotic", "undecided")
-    drawings = {
+    drawings: dict[str, Callable[[Axes], object] | None] = {
         "Series": partial(_series, d),
         "Attractor": partial(_attractor, d),
         "Mutual information": d.delay.plot,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.prediction import linear_errors, robust_spread, root_mean_square
-from dynsys.resampling import Resampled, resample
+from dynsys.resampling import Resampled, map_step, resample
 from dynsys.series import Floats
 from dynsys.shadowing import shadow
 from dynsys.spectrum import growth_rates
@@ -44,8 +44,8 @@ class Model:
 
 
 def learn(series: Floats, delay: int, random_state: int | None) -> Model:
-    """Fit the map over half a delay, which bends less than the map over a whole one."""
-    data = resample(series, (delay + 1) // 2, LONGEST_ORBIT)
+    """Fit the committee to a standardised series, and test it."""
+    data = resample(series, map_step(series, delay), LONGEST_ORBIT)
     committee = MapCommittee.fit(data.values, data.step, random_state)
     errors = committee.held_out_errors(data.values)
     errors = errors[~np.isnan(errors)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dynsys.correlation import CLEAR_OF_NOISE, NOISE_DIMENSION, RADII, CorrelationDimension
-from dynsys.embedding import count_vectors
+from dynsys.embedding import count_vectors, resolution
 from dynsys.prediction import linear_errors, robust_spread, root_mean_square
 from dynsys.result import Result, record
 from dynsys.series import Floats
@@ -27,10 +27,15 @@ class Noise(Result):
     _headline = ("value", "kind")
 
 
-def measurement_noise(sums: CorrelationDimension, model: Model) -> Noise:
+def measurement_noise(series: Floats, sums: CorrelationDimension, model: Model) -> Noise:
     """Schreiber's estimate, unless the networks forecast better than it would allow."""
     values = model.data.values
     bound = robust_spread(values - model.committee.forecast(values)) * model.data.width**0.5
+    # On a grid the slopes show the grid's steps, and hide any noise that is smaller.
+    rounding = resolution(series) / 12**0.5
+    if rounding > (sums.noise or 0):
+        reason = "from the rounding of the values; any other noise is no larger"
+        return Noise(value=rounding, kind="measurement", reason=reason)
     if sums.noise is not None and sums.noise <= bound:
         reason = "the scale at which the correlation slopes fan out"
         return Noise(value=sums.noise, kind="measurement", reason=reason)

@@ -1,4 +1,4 @@
-"""Judge each result in the light of all the others. A method alone cannot see most of its traps."""
+"""Judge each result in the light of the others: a method alone cannot see most of its traps."""
 
 from dataclasses import replace
 

@@ -90,4 +90,5 @@ def _on_surrogates(test: SurrogateTest) -> str:
 def _on_networks(model: Model) -> str:
     if model.gain > 0.95:
         return "On held-out values, networks do no better than a linear model."
-    return f"On held-out values, networks have {model.gain:.0%} of a linear model's error."
+    share = f"{model.gain:.0%}" if model.gain >= 0.01 else "under 1%"
+    return f"On held-out values, networks have {share} of a linear model's error."

@@ -20,8 +20,6 @@ OPENINGS = {
     "stochastic": "The series is stochastic: no low-dimensional rule accounts for it.",
     "undecided": "The evidence does not settle what kind of series this is.",
 }
-# The two dimensions are nearly equal in theory, so a wider gap betrays a spurious exponent.
-DIMENSIONS_AGREE = 0.35
 
 
 def summary(d: Diagnosis) -> list[str]:
@@ -31,8 +29,8 @@ def summary(d: Diagnosis) -> list[str]:
         sentences.append(f"The largest Lyapunov exponent is {_exponent(d)}.")
     if d.correlation_dimension.reliable:
         sentences.append(f"The correlation dimension is {_dimension(d)}.")
-    if d.season.value is not None and d.verdict != "chaotic":
-        sentences.append(f"It has a season of {_span(d.season.period or 0, d.dt)}.")
+    if d.season.period and d.season.reliable and d.verdict != "chaotic":
+        sentences.append(f"It has a season of {_span(d.season.period, d.dt)}.")
     memory = d.autocorrelation.decorrelation_time
     if d.horizon is not None:
         sentences.append(f"It can be predicted about {_span(d.horizon, d.dt)} ahead.")
@@ -71,15 +69,17 @@ def _exponents(d: Diagnosis) -> Iterator[Row]:
         yield _row(f"Exponent by {name}", f"{check.value:.3g} {unit}", check, "agrees")
     marked = zip(best.exponents, best.spurious, strict=True)
     listed = ", ".join(f"[{value:.3g}]" if mark else f"{value:.3g}" for value, mark in marked)
-    note = "those in brackets may be spurious" if best.spurious.any() else ""
+    note = "those in brackets are spurious" if best.spurious.any() else ""
     yield _row("Lyapunov spectrum", f"{listed} {unit}", best, note)
-    note = ""
-    if sums.reliable and sums.value and abs(best.kaplan_yorke - sums.value) > DIMENSIONS_AGREE:
-        note = "unreliable: far from the correlation dimension, so a lower exponent is wrong"
-    yield _row("Kaplan-Yorke dimension", f"{best.kaplan_yorke:.2f}", best, note)
+    bound = "at least " * bool(best.exponents[~best.spurious].sum() >= 0)
+    yield _row("Kaplan-Yorke dimension", f"{bound}{best.kaplan_yorke:.2f}", best)
     yield _row("Entropy bound", f"{best.entropy:.3g} {unit}", best, "the positive exponents' sum")
     if sums.reliable:
-        yield "Correlation entropy", f"{sums.entropy:.3g} {unit}", "tends to come out high"
+        yield (
+            "Correlation entropy",
+            f"{sums.entropy:.3g} {unit}",
+            "K2, which in theory is under the bound",
+        )
     note = "for the noise, or 1%, to grow to one standard deviation"
     yield _row("Prediction horizon", _span(d.horizon, d.dt), best, note)
 
