@@ -81,15 +81,18 @@ class Counterpropagation(Forecaster):
         table = self.scaler_.table(history)
         origins = self._complete_origins(table)
         windows = table[origins[:, None] + np.arange(-span, self.outputs)]
-        self.widest_ = max(float(np.nanmax(table[:, 0]) - np.nanmin(table[:, 0])), MIN_WINDOW_SCALE)
         inputs, level, size = self._inputs(windows, span)
         targets = (windows[:, span:, 0] - level) / size
+        # No forecast moves further, so a closed loop cannot feed on its own growth.
+        self.widest_ = float(np.abs(targets * size).max())
 
         self.kohonen_ = self._clusters(np.hstack([inputs, targets]))[:, : inputs.shape[1]]
         shares = self._shares(inputs)
         is_used = shares.any(axis=0)
         self.kohonen_, shares = self.kohonen_[is_used], shares[:, is_used]
-        # Where Grossberg's rule, v += rate share (target - v), comes to rest.
+        # Where Grossberg's rule, v += rate share (target - v), comes to rest. A flat window
+        # magnifies its sequel, so each share is weighted by its window's size.
+        shares *= size
         self.grossberg_ = shares.T @ targets / shares.sum(axis=0)[:, None]
 
     def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
@@ -101,7 +104,8 @@ class Counterpropagation(Forecaster):
             paths = table[block[:, None] + np.arange(-span, horizon)]
             for now in range(span, span + horizon, self.outputs):
                 inputs, level, size = self._inputs(paths, now)
-                answers = level + size * (self._shares(inputs) @ self.grossberg_)
+                moves = size * (self._shares(inputs) @ self.grossberg_)
+                answers = level + moves.clip(-self.widest_, self.widest_)
                 paths[:, now : now + self.outputs, 0] = answers[:, : span + horizon - now]
             forecasts.append(paths[:, span:, 0])
         return self.scaler_.restored(np.vstack(forecasts))
@@ -112,8 +116,7 @@ class Counterpropagation(Forecaster):
         if self.scaling == "series":
             return inputs, np.zeros((len(paths), 1)), np.ones((len(paths), 1))
         level = paths[:, now - self.lags_[is_own].min(), :1]
-        # The cap keeps a closed loop from growing on its own growth.
-        size = np.ptp(inputs[:, is_own], axis=1, keepdims=True).clip(MIN_WINDOW_SCALE, self.widest_)
+        size = np.ptp(inputs[:, is_own], axis=1, keepdims=True).clip(min=MIN_WINDOW_SCALE)
         return np.where(is_own, (inputs - level) / size, inputs), level, size
 
     def _shares(self, inputs: Floats) -> Floats:

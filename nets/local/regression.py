@@ -24,6 +24,7 @@ def tricube(distances: Floats, counts: Integers) -> Floats:
     return weights / weights[..., :1]
 
 
+@kernel
 def local_fits(
     inputs: Floats,
     targets: Floats,
@@ -41,22 +42,6 @@ def local_fits(
     ridge leaves the weighted mean.
     """
     forecasts, press = np.empty(ridges.shape), np.empty(ridges.shape)
-    _fit_all(inputs, targets, queries, weights, counts, ridges, feedback, forecasts, press)
-    return forecasts, press
-
-
-@kernel
-def _fit_all(
-    inputs: Floats,
-    targets: Floats,
-    queries: Floats,
-    weights: Floats,
-    counts: Integers,
-    ridges: Floats,
-    feedback: Floats,
-    forecasts: Floats,
-    press: Floats,
-) -> None:
     _, steps, most, width = inputs.shape
     z, gain, turned = np.empty((most, width)), np.empty((most, width)), np.empty((width, most))
     factor, line, errors = np.empty((width, width)), np.empty((2, width)), np.empty((steps, most))
@@ -87,6 +72,7 @@ def _fit_all(
                     errors[step, i] = error
                     squares += w[i] * error * error
                 press[q, trial] = squares / total
+    return forecasts, press
 
 
 @inlined

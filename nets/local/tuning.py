@@ -46,7 +46,7 @@ class Trial:
         return cls(np.nan_to_num(carried_forward(table)), origins, actual)
 
     def score(self, predictor: Predictor) -> float:
-        """The geometric mean of the forecasts' squared errors, which no one lost orbit can swamp."""
+        """The geometric mean of the squared errors, which no one lost orbit can swamp."""
         horizon, library = self.actual.shape[1], predictor.library
         span = int(predictor.lags.max())
         hidden = [1 - library.steps - SPLINE_REACH, horizon + span + SPLINE_REACH]

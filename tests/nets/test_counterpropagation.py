@@ -47,3 +47,7 @@ def test_window_scaling_carries_a_shape_to_new_levels(outputs):
 def test_growth_does_not_compound_without_limit():
     y = 1.2 ** np.arange(40)
     assert Counterpropagation(4).fit(y).predict(1000)[-1] < 1000 * y[-1]
+
+
+def test_a_jump_out_of_a_flat_stretch_is_not_magnified():
+    assert Counterpropagation(3).fit([1] * 20 + [2]).predict(1)[0] < 3.01
