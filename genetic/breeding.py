@@ -18,7 +18,7 @@ CROSSOVER_RATE = 0.6
 TOURNAMENT = 4
 MUTATED_GENES = 1.5  # on average, in a child
 LONG_JUMP = 0.25  # the chance that a mutation lands anywhere, and not next door
-FOUNDER_SCATTER = 0.5  # the chance that a gene of the first generation leaves the plain embedding
+FOUNDER_SCATTER = 0.5  # the chance that a gene of the first generation leaves its founder's value
 TRIES_PER_CHILD = 200  # after so many repeats, the space is taken to be used up
 
 _global_random = threading.RLock()
@@ -56,10 +56,13 @@ class Breeder:
 
     def propose(self) -> list[Genome]:
         """The next generation: fewer than `size` only if the space has run out."""
-        founders = [] if self._tried else [self._encode(g) for g in self.space.founders()]
-        proposed = [genome for founder in founders if (genome := self._claim(founder))]
+        plain, rich = (
+            [] if self._tried else [self._encode(genome) for genome in group()]
+            for group in (self.space.founders, self.space.prospects)
+        )
+        proposed = [genome for founder in plain + rich if (genome := self._claim(founder))]
         with self._own_random_state():
-            for child in islice(self._children(founders), TRIES_PER_CHILD * self.size):
+            for child in islice(self._children(rich or plain), TRIES_PER_CHILD * self.size):
                 if len(proposed) >= self.size:
                     break
                 if self.space.allows(self._decode(child)) and (genome := self._claim(child)):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 import nets
 from genetic.genome import Genome
@@ -14,8 +15,10 @@ from nets.baselines.simple import Univariate
 # A failure's error, in standard deviations. NaN would take over DEAP's Pareto front, and
 # infinity would break its crowding distance.
 PENALTY = 1e6
-AUDITION_ITERATIONS = 12
-FULL_ITERATIONS = 36
+# Each rung of training has its iterations, and samples down to so many patterns a weight.
+AUDITION_ITERATIONS, AUDITION_PATTERNS = 12, 5
+FULL_ITERATIONS, FULL_PATTERNS = 36, 10
+LEAST_WEIGHTS = 120  # a smaller network gets as many patterns as one of this size
 WORK_OF_A_TASK = 0.012  # wiring, scoring and copying, beside the training that networks count
 MAX_REFIT_LOSS = 1.25  # a refit that errs so much more on what it has now seen has gone unstable
 
@@ -47,10 +50,11 @@ def evaluate(
     genome: Genome, trial: Trial, seed: int, bar: float, most_patterns: int, generation: int
 ) -> Candidate:
     """Train briefly, and go on only if the error is then below `bar`."""
+    size = max(genome.rough_size, LEAST_WEIGHTS)
     model = genome.build(
         seed,
         max_iter=AUDITION_ITERATIONS,
-        max_patterns=most_patterns,
+        max_patterns=min(AUDITION_PATTERNS * size, most_patterns),
         validation_fraction=0.0,  # the trial is the later block, and decides when to stop
         warm_start=True,
     )
@@ -60,7 +64,9 @@ def evaluate(
         return candidate
     if candidate.error > bar:
         return replace(candidate, status="dropped")
-    return train_further(candidate, trial, FULL_ITERATIONS)
+    return train_further(
+        candidate, trial, FULL_ITERATIONS, min(FULL_PATTERNS * size, most_patterns)
+    )
 
 
 def enter(candidate: Candidate, trial: Trial) -> Candidate:
@@ -86,22 +92,30 @@ def enter(candidate: Candidate, trial: Trial) -> Candidate:
     )
 
 
-def train_further(candidate: Candidate, trial: Trial, iterations: int) -> Candidate:
+def train_further(candidate: Candidate, trial: Trial, iterations: int, patterns: int) -> Candidate:
     """Go on training, and keep the new weights only if the later block prefers them."""
-    further = enter(replace(candidate, model=_resumable(candidate, iterations)), trial)
+    assert candidate.model is not None
+    model = _resumable(candidate.model, max_iter=iterations, max_patterns=patterns)
+    further = enter(replace(candidate, model=model), trial)
     if further.error < candidate.error:
         return further
     return replace(candidate, iterations=further.iterations, work=further.work)
 
 
-def refit(model: nets.Forecaster, check: Trial, iterations: int) -> nets.Forecaster:
+def step_work(candidate: Candidate, trial: Trial, patterns: int) -> float:
+    """About what one more iteration on so many patterns will cost."""
+    assert candidate.model is not None
+    network = network_of(candidate.model)
+    growth = min(patterns, trial.split) / min(network.max_patterns, trial.split)
+    return float(growth * max(network.work_, WORK_OF_A_TASK) / max(network.n_iter_, 1))
+
+
+def refit(model: nets.Forecaster, check: Trial, iterations: int, patterns: int) -> nets.Forecaster:
     """Fit a copy on all of `check`. A network goes on from its weights, if it then stays stable."""
     history = check.history
-    renewed = deepcopy(model)
     if not isinstance(network_of(model), nets.Network):
-        return renewed._learn(history)
-    _template(renewed).set_params(max_iter=iterations)
-    renewed._learn(history)
+        return clone(model)._learn(history)
+    renewed = _resumable(model, max_iter=iterations, max_patterns=patterns)._learn(history)
     if check.error(check.forecasts(renewed)) <= MAX_REFIT_LOSS * check.error(
         check.forecasts(model)
     ):
@@ -114,12 +128,8 @@ def network_of(model: nets.Forecaster) -> Any:
     return model.model_ if isinstance(model, nets.Transformed) else model
 
 
-def _template(model: nets.Forecaster) -> nets.Forecaster:
-    return model.model if isinstance(model, nets.Transformed) else model
-
-
-def _resumable(candidate: Candidate, iterations: int) -> nets.Forecaster:
-    assert candidate.model is not None
-    model = deepcopy(candidate.model)
-    _template(model).set_params(max_iter=iterations)
-    return model
+def _resumable(model: nets.Forecaster, **settings: int) -> nets.Forecaster:
+    """A copy whose next fit goes on from the present weights, with these settings."""
+    copy = deepcopy(model)
+    (copy.model if isinstance(copy, nets.Transformed) else copy).set_params(**settings)
+    return copy

@@ -122,9 +122,21 @@ class Genome:
         loops = self.hidden[0] ** 2 if self.family in ("elman", "recurrent") else 0
         return dense + loops + inputs * self.outputs * bool(self.hidden)
 
+    @property
+    def rough_cost(self) -> float:
+        """About how many connections one forecast evaluates, the memory's washout included."""
+        washout = self._network(0)._washout()
+        if self.family in FILTERED and self.taps == 1:
+            return self.rough_size + 4 * self.inputs * washout  # the filters alone run that long
+        return self.rough_size * (self.taps if self.family == "tdnn" else 1 + washout)
+
     def build(self, seed: int = 0, **settings: Any) -> nets.Forecaster:
         """The unfitted model. Its random state depends on `seed` and the genes alone."""
-        network = FAMILIES[self.family](
+        network, transforms = self._network(seed).set_params(**settings), self._transforms()
+        return nets.Transformed(network, transforms) if transforms else network
+
+    def _network(self, seed: int) -> nets.Network:
+        return FAMILIES[self.family](
             hidden=self.hidden,
             rollout=self.steps if self.outputs == 1 else 1,
             driver_lags=dict(enumerate(self.drivers)) or 1,
@@ -133,10 +145,7 @@ class Genome:
             input_noise=self.input_noise,
             random_state=zlib.crc32(f"{seed} {self}".encode()),
             **self._memory(),
-            **settings,
         )
-        transforms = self._transforms()
-        return nets.Transformed(network, transforms) if transforms else network
 
     def describe(self) -> str:
         """A short name, such as "gamma 6-8-1, spacing 2, rollout 4"."""

@@ -1,29 +1,89 @@
-"""Who sits on the committee, and with what weight."""
+"""Who sits on the committee, and with what weight.
+
+Seats are filled one by one with whichever model most lowers the committee's joint error, so a
+model gains a seat by erring differently from those seated (Caruana and others, 2004). Two guards
+keep a short block from being overfitted. The choice is averaged over resamplings of the block.
+And it displaces the anchors only as far as it beats them on parts of the block that it did not see.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from dynsys.series import Floats
-from genetic.trial import Trial, typical_error
+from genetic.trial import EXACT, Trial, typical_error
+from nets.voting import weighted_median
 
 ROUNDS = 8
-BLOCKS = 6
-BAGS = 12
-MAX_STEPS = 16
-MIN_WEIGHT = 0.02
+PARTS = 8  # stretches of the block, which are resampled whole since neighbouring errors are alike
+RESAMPLINGS = 12
+FOLDS = 4
+MAX_STEPS = 12  # of a long forecast, so many steps stand for all
+MIN_WEIGHT = 0.025
+# Trust in the choice rises from none to full between these gains, in standard errors. It starts
+# late, as the block has already picked the best of many candidates.
+DOUBT = (2.0, 5.0)
+# Until then the best networks share this much: they err differently from the anchors, and help on
+# average even when none is better. The share grows with the training points, between these counts.
+NETWORKS_SHARE, NETWORKS_SEATS, NETWORKS_POINTS = 0.35, 6, (20, 80)
+LEAST_SCATTER = 0.5  # of the gain from one forecast to the next, which few forecasts understate
 
 
 @dataclass(frozen=True)
 class Seating:
     weights: Floats
     method: str
-    trust: float
 
 
-def seat(votes: Floats, trial: Trial, anchors: Floats) -> Seating:
-    errors = (votes - trial.actual) / trial.deviation
-    order = np.argsort(typical_error(errors))[:7]
-    weights = np.zeros(len(votes))
-    weights[order] = 1 / len(order)
-    return Seating(weights, "median", 1.0)
+def seat(votes: Floats, trial: Trial, anchors: int, networks: int) -> Seating:
+    """`votes` holds each model's forecasts: the anchors' first, and the ranked networks' last."""
+    steps = np.unique(np.linspace(0, trial.steps - 1, MAX_STEPS).round().astype(np.int64))
+    errors = (votes[:, :, steps] - trial.actual[:, steps]) / trial.deviation
+    trust = _trust(errors, anchors, trial) if anchors else 1.0
+    weights = trust * _resampled_choice(errors)
+    if trust < 1:
+        share = np.interp(trial.split, NETWORKS_POINTS, (0, NETWORKS_SHARE)) if networks else 0.0
+        best = np.arange(len(votes) - networks, len(votes))[:NETWORKS_SEATS]
+        weights[best] += (1 - trust) * share / max(len(best), 1)
+        weights[:anchors] += (1 - trust) * (1 - share) / anchors
+    weights[weights < min(MIN_WEIGHT, weights.max())] = 0.0
+    weights /= weights.sum()
+    mean, median = np.tensordot(weights, errors, 1), weighted_median(errors, weights)
+    prefers_median = trust == 1 and typical_error(median) < typical_error(mean)
+    return Seating(weights, "median" if prefers_median else "mean")
+
+
+def _choice(errors: Floats) -> Floats:
+    seats, total = np.zeros(len(errors)), np.zeros_like(errors[0])
+    for _ in range(ROUNDS):
+        best = np.argmin(typical_error(total + errors))
+        seats[best] += 1
+        total += errors[best]
+    return seats / ROUNDS
+
+
+def _resampled_choice(errors: Floats) -> Floats:
+    rng = np.random.default_rng(0)
+    parts = np.array_split(np.arange(errors.shape[1]), min(PARTS, errors.shape[1]))
+    draws = rng.integers(len(parts), size=(RESAMPLINGS, len(parts)))
+    return np.mean([_choice(errors[:, np.concatenate([parts[i] for i in d])]) for d in draws], 0)
+
+
+def _trust(errors: Floats, anchors: int, trial: Trial) -> float:
+    """How clearly the choice beats the anchors' mean, on origins left out of it."""
+    origins = np.arange(errors.shape[1])
+    is_exact = typical_error(errors) < 100 * EXACT
+    if len(origins) < 2 or is_exact.any():
+        return float(len(origins) >= 2)
+    chosen = np.vstack(
+        [
+            np.tensordot(_choice(np.delete(errors, fold, axis=1)), errors[:, fold], 1)
+            for fold in np.array_split(origins, min(FOLDS, len(origins)))
+        ]
+    )
+    anchored = errors[:anchors].mean(axis=0)
+    gain = np.log(typical_error(anchored) / typical_error(chosen))
+    ours, theirs = (np.nanmean(np.abs(e), axis=1) + EXACT for e in (chosen, anchored))
+    scatter = max(np.std(theirs / theirs.mean() - ours / ours.mean()), LEAST_SCATTER)
+    independent = min((len(trial.history) - trial.split) / np.sqrt(trial.steps), len(origins))
+    return float(np.interp(gain / scatter * np.sqrt(independent), DOUBT, (0.0, 1.0)))

@@ -16,7 +16,11 @@ SMALL_LAYERS = ((), (2,), (4,), (4, 3), (6,), (8,), (6, 4), (12,), (8, 6))
 LARGE_LAYERS = ((16,), (10, 8), (12, 10), (16, 12), (20, 16))
 # The best inputs are denser, and reach further back, than the minimal embedding.
 INPUTS_PER_DIMENSION = (0.5, 1, 1.5, 2, 3, 4, 6, 8)
-SPACINGS_PER_DELAY = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1, 3 / 2)
+SPACINGS_PER_DELAY = (1 / 8, 1 / 5, 1 / 3, 1 / 2, 3 / 4, 1, 3 / 2)
+# Inputs per dimension, spacing per delay, weights and rollout.
+PROSPECTS = ((1.5, 1, 150, 1), (3, 1 / 3, 150, 1), (6, 1 / 5, 200, 4))
+JITTER = 1e-4
+MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
 MAX_OUTPUTS = 24
 MAX_STEPS = 64  # of a rollout: its cost grows with their square
@@ -106,7 +110,6 @@ class Space:
             inputs=dimension,
             spacing=delay,
             hidden=(2,) if not may_be_deterministic else (8,) if samples >= 200 else (4,),
-            taps=2,
             time_constant=0.3,
             difference=trend,
             season=season,
@@ -136,16 +139,33 @@ class Space:
         return replace(self, options=options, centre=centre)
 
     def founders(self) -> list[Genome]:
-        """The plain embedding for every family, then a denser one and a linear one."""
-        families, options = self.options["family"], self.options
-        plain = [replace(self.centre, family=family) for family in families]
-        dense = replace(
-            plain[0],
-            inputs=_nearest(options["inputs"], 2.5 * self.centre.inputs),
-            spacing=_nearest(options["spacing"], self.centre.spacing / 2),
-        )
-        linear = [replace(dense, hidden=())] if () in options["hidden"] else []
-        return plain + [genome for genome in (dense, *linear) if self.allows(genome)]
+        """The plain embedding, for every family."""
+        taps = self.options["taps"]
+        return [
+            replace(self.centre, family=family, taps=_nearest(taps, 2 if family == "tdnn" else 1))
+            for family in self.options["family"]
+        ]
+
+    def prospects(self) -> list[Genome]:
+        """Networks that tend to beat the plain embedding: denser, longer, deeper, or linear."""
+        centre, options = self.founders()[0], self.options
+        prospects = []
+        for inputs, spacing, weights, rollout in PROSPECTS:
+            genome = replace(
+                centre,
+                inputs=_nearest(options["inputs"], inputs * centre.inputs),
+                spacing=_nearest(options["spacing"], spacing * centre.spacing),
+                leap=max(options["leap"]),
+                rollout=_nearest(options["rollout"], rollout),
+                input_noise=_nearest(options["input_noise"], JITTER * (centre.spacing > 1)),
+            )
+            wanted = min(weights, self.max_weights)
+            sized = [replace(genome, hidden=hidden) for hidden in options["hidden"]]
+            prospects.append(
+                min(sized, key=lambda g: abs(np.log(g.rough_size / wanted)) - 0.3 * len(g.hidden))
+            )
+        linear = [replace(prospects[0], hidden=())] if () in options["hidden"] else []
+        return [genome for genome in prospects + linear if self.allows(genome)]
 
     def allows(self, genome: Genome) -> bool:
         """Whether the network is of a family asked for, and not too large for the series.
@@ -158,6 +178,7 @@ class Space:
             and genome.lags[-1] <= max(self.max_reach, centre.lags[-1])
             and genome.steps <= max(min(self.lookahead, self.max_reach, MAX_STEPS), centre.steps)
             and genome.rough_size <= max(self.max_weights, self.centre.rough_size)
+            and genome.rough_cost <= max(MAX_WASHOUT_COST * self.max_weights, centre.rough_cost)
         )
 
 
@@ -165,8 +186,8 @@ def _whole(values: Iterable[float]) -> tuple[int, ...]:
     return tuple(sorted({max(round(value), 1) for value in values}))
 
 
-def _nearest(options: Sequence[int], wanted: float) -> int:
-    return min(options, key=lambda option: abs(np.log(option / wanted)))
+def _nearest(options: Sequence[Any], wanted: float) -> Any:
+    return min(options, key=lambda option: abs(np.log((option + 1e-12) / (wanted + 1e-12))))
 
 
 def _driver_options(count: int) -> tuple[tuple[int, ...], ...]:

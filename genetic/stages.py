@@ -1,5 +1,6 @@
 """The stages of a search: evolve, train the finalists to the end, seat a committee, refit it."""
 
+import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 from sklearn.base import clone
 
 from genetic.breeding import Breeder
-from genetic.candidate import PENALTY, Candidate, enter, evaluate, refit, train_further
+from genetic.candidate import PENALTY, Candidate, enter, evaluate, refit, step_work, train_further
 from genetic.effort import Effort
 from genetic.journal import Journal
 from genetic.result import SearchRecord, SearchResult
@@ -57,14 +58,10 @@ class Stages:
     def invite(self, *groups: Sequence[Forecaster]) -> list[list[Candidate]]:
         """Fit and score the models that are not evolved."""
         self.progress("Fitting baselines", 0.0)
-        names = [[_name(model) for model in group] for group in groups]
-        tasks = {
-            f"guest {name}": partial(enter, Candidate(name, model=clone(model)), self.trial)
-            for group, listed in zip(groups, names, strict=True)
-            for model, name in zip(group, listed, strict=True)
-        }
-        entered = self.crew.run(tasks)
-        return [[entered[f"guest {name}"] for name in listed] for listed in names]
+        guests = [Candidate(_name(m), model=clone(m)) for group in groups for m in group]
+        tasks = {f"guest {i}": partial(enter, guest, self.trial) for i, guest in enumerate(guests)}
+        entered = iter(self.crew.run(tasks).values())
+        return [[next(entered) for _ in group] for group in groups]
 
     def evolve(self, space: Space, algorithm: str) -> list[Candidate]:
         if self.trial.split < MIN_POINTS_TO_EVOLVE:
@@ -99,13 +96,14 @@ class Stages:
         if self.ran_out_of_time:
             return candidates
         finalists = _ranked(candidates)[: self.effort.finalists]
-        tasks = {}
+        tasks, patterns = {}, self.effort.max_patterns
         for finalist in finalists:
             share = FINALS_SHARE * self.budget / len(finalists)
-            steps = np.clip(share * finalist.iterations / finalist.work, 1, MAX_FINAL_ITERATIONS)
-            tasks[f"finalist {finalist.genome}"] = partial(
-                train_further, finalist, self.trial, int(steps)
+            steps = int(
+                np.clip(share / step_work(finalist, self.trial, patterns), 1, MAX_FINAL_ITERATIONS)
             )
+            task = partial(train_further, finalist, self.trial, steps, patterns)
+            tasks[f"finalist {finalist.genome}"] = task
             self.done -= finalist.work  # it comes back with the finalist's total
         trained = {c.genome: c for c in self._train(tasks, "Training the finalists")}
         return [trained.get(candidate.genome, candidate) for candidate in candidates]
@@ -119,13 +117,13 @@ class Stages:
         history: History,
     ) -> SearchResult:
         self.progress("Seating the committee", EVOLUTION_SHARE + FINALS_SHARE)
-        working = _ranked(anchors)
-        nominees = working + _ranked(guests) + _ranked(evolved)[: self.nominees]
+        working, networks = _ranked(anchors), _ranked(evolved)[: self.nominees]
+        nominees = working + _ranked(guests) + networks
         if not nominees:
             raise ValueError(_why_nothing_trained(evolved + anchors + guests))
         models = [nominee.model for nominee in nominees if nominee.model]
         votes = np.stack(list(self.crew.executor.map(self.trial.forecasts, models)))
-        seating = seat(votes, self.trial, len(working))
+        seating = seat(votes, self.trial, len(working), len(networks))
         seated = [i for i in np.argsort(-seating.weights, kind="stable") if seating.weights[i]]
         members = [models[i] for i in seated]
         committee = Committee(
@@ -138,7 +136,7 @@ class Stages:
             candidates=tuple(evolved),
             guests=(*anchors, *guests),
             seated=tuple(nominees[i] for i in seated),
-            committee=renewed(committee, history, self.trial.steps, self.crew),
+            committee=renewed(committee, history, self.trial.steps, self.effort, self.crew),
             scout=committee,
             trial=self.trial,
             ran_out_of_time=self.ran_out_of_time,
@@ -164,12 +162,14 @@ class Stages:
         return [c if c.error <= worst else replace(c, model=None) for c in candidates]
 
 
-def renewed(committee: Committee, history: History, steps: int, crew: Workers) -> Committee:
+def renewed(
+    committee: Committee, history: History, steps: int, effort: Effort, crew: Workers
+) -> Committee:
     """The committee with the same seats and weights, refitted on a longer history."""
     check = Trial.at_end(history, steps)
     tasks = {
         f"refit on {len(history)}, seat {seat}: {_name(member)}": partial(
-            refit, member, check, REFIT_ITERATIONS
+            refit, member, check, REFIT_ITERATIONS, effort.max_patterns
         )
         for seat, member in enumerate(committee.members_)
     }
@@ -188,7 +188,8 @@ def recorded(journal: Journal) -> SearchRecord:
 
 
 def _name(model: Forecaster) -> str:
-    return " ".join(repr(model).split())
+    """The model's repr on one line, with long lists cut short."""
+    return re.sub(r"(\d+, \d+), (\d+, ){2,}", r"\1, ..., ", " ".join(repr(model).split()))
 
 
 def _ranked(candidates: list[Candidate]) -> list[Candidate]:

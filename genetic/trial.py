@@ -13,7 +13,8 @@ from nets.history import History
 HELD_OUT_SHARE = 0.22
 MAX_HELD_OUT = 5000
 MAX_HISTORY = 50_000  # older values would add cost, and nothing that small networks can hold
-MAX_ORIGINS = 240
+ORIGINS = (80, 240)  # the fewer for long forecasts, whose cost and whose overlap are greater
+FORECAST_STEPS = 20_000
 EXACT = 1e-10  # errors below this share of the deviation are rounding, and tie
 
 
@@ -29,9 +30,10 @@ class Trial:
     @classmethod
     def of(cls, history: History, split: int, steps: int) -> Self:
         origins = np.flatnonzero(~np.isnan(history.y[split:])) + split
-        if len(origins) > MAX_ORIGINS:
+        most = int(np.clip(FORECAST_STEPS // steps, *ORIGINS))
+        if len(origins) > most:
             # Steps of the golden ratio spread evenly and cannot lock on to a cycle.
-            shares = np.arange(MAX_ORIGINS) * (np.sqrt(5) - 1) / 2 % 1
+            shares = np.arange(most) * (np.sqrt(5) - 1) / 2 % 1
             origins = origins[np.unique((shares * len(origins)).astype(np.int64))]
         return cls(history, split, origins, int(min(steps, len(history) - origins[0])))
 

@@ -98,6 +98,9 @@ class Accuracy:
     def __repr__(self) -> str:
         return f"{self.summary()}\n{self.table.to_string(float_format=number)}"
 
+    def _repr_html_(self) -> str:
+        return f"<p>{self.summary()}</p>{self.table.to_html(float_format=number)}"
+
 
 def number(value: float) -> str:
     """Three significant digits, with large numbers written out."""

@@ -148,7 +148,7 @@ class AutoForecaster(Forecaster):
         old = self.training_
         history = History(np.append(old.y, values), np.vstack([old.X, drivers]))
         with workers(self.n_jobs, self.executor) as crew:
-            committee = renewed(self.committee_, history, self.search_.trial.steps, crew)
+            committee = self._renewed(self.committee_, history, crew)
         self.training_, self.index_ = history, index
         self._seat(committee, history)
         return self
@@ -198,9 +198,7 @@ class AutoForecaster(Forecaster):
         final = Trial.of(history, cut, steps)
         forecasts = self._calibrate(final, steps)
         self.accuracy_ = Accuracy.of(final, {COMMITTEE: forecasts, **self._rivals(final)}, horizon)
-        self._seat(
-            renewed(self.search_.committee, history, self.search_.trial.steps, crew), history
-        )
+        self._seat(self._renewed(self.search_.committee, history, crew), history)
         self.warnings_ = cautions.about_fit(self, history)
         self._report("Done", 1.0)
 
@@ -266,6 +264,11 @@ class AutoForecaster(Forecaster):
         if best and not isinstance(best.model, nets.Naive):
             rivals[best.name] = clone(best.model)
         return {name: final.forecasts(m._learn(final.training)) for name, m in rivals.items()}
+
+    def _renewed(
+        self, committee: nets.Committee, history: History, crew: Workers
+    ) -> nets.Committee:
+        return renewed(committee, history, self.search_.trial.steps, as_effort(self.effort), crew)
 
     def _seat(self, committee: nets.Committee, history: History) -> None:
         self.committee_, self.warmup_ = committee, committee.warmup_

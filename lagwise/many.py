@@ -14,11 +14,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
 import nets
-from dynsys.result import plain
 from genetic.stages import Progress
 from lagwise import jobs
 from lagwise.accuracy import COMMITTEE, LAST_VALUE
@@ -157,7 +157,7 @@ def _diagnose(table: Table, dt: float | None, with_page: bool) -> Outcome:
     row = {"samples": diagnosis.samples, **invariants(diagnosis)}
     row |= {"horizon": diagnosis.horizon, "season": diagnosis.season.value}
     files = jobs.diagnosis_files(table, diagnosis, {"dt": step}) if with_page else {}
-    rows = {name: [value] for name, value in plain(row).items()}
+    rows = {name: [np.nan if value is None else value] for name, value in row.items()}
     return Outcome(rows, row, (*table.warnings, *diagnosis.warnings), files)
 
 

@@ -1,7 +1,7 @@
 """From a diagnosis to a search: the space, and the other models that compete."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,10 @@ TRENDING = 0.5  # a correlation with time that no stationary series of some leng
 SKEWED = 0.5
 MIN_ATTRACTOR = 200  # fewer points cannot be relied on to have shown all of a cycle
 MIN_LOCAL = 150  # a local model needs neighbours
+LOCAL_WINDOWS = (6, 10, 16)  # in delays: from one and a half cycles to four
+NEIGHBOURS = (8, 12, 16, 24, 32)
+POINTS_PER_DELAY = 16  # a coarser flow is upsampled to this, so that neighbours are in phase
+NEAR_HORIZON = 2
 SEASON_MATCH = 0.03  # a measured period this near the calendar's is the calendar's
 
 
@@ -51,20 +55,31 @@ class Plan:
             season=season,
             drivers=history.X.shape[1],
         )
-        anchors = [
-            nets.Theta(season),
-            nets.ExponentialSmoothing(season),
-            nets.WeightedRegression(season),
-        ]
-        guests: list[nets.Forecaster] = [nets.Naive(), nets.Mean(), nets.Drift()]
+        # A line through the latest values is good for a step or two, and overshoots after that.
+        rivals = [nets.WeightedRegression(season), nets.ExponentialSmoothing(season)]
+        suited, unsuited = rivals if horizon <= NEAR_HORIZON else rivals[::-1]
+        anchors = [nets.Theta(season), suited]
+        guests = [unsuited, nets.Naive(), nets.Mean(), nets.Drift()]
         if season:
             guests.append(nets.SeasonalNaive(round(season)))
         if len(y) >= MIN_LOCAL and not trend:
-            guests.append(nets.LocalLinear())
+            guests += _local_models(space.centre.spacing if deterministic else 1)
         on_attractor = (
             verdict in ("chaotic", "regular") and deterministic is not False and not trend
         )
         return cls(space, anchors, guests, season, on_attractor)
+
+
+def _local_models(delay: int) -> list[nets.Forecaster]:
+    """One that tunes itself; and, for a flow, some on long windows, which remember its envelope."""
+    upsample, stride = max(round(POINTS_PER_DELAY / delay), 1), max(delay // 2, 1)
+    windows = [list(range(1, length * delay + 1, stride)) for length in LOCAL_WINDOWS if delay > 1]
+    settings: dict[str, Any] = {
+        "neighbours": NEIGHBOURS,
+        "upsample": upsample,
+        "regularisation": 0.01,
+    }
+    return [nets.LocalLinear(), *(nets.LocalLinear(lags, **settings) for lags in windows)]
 
 
 def season_of(diagnosis: Diagnosis | None, calendar: float | None) -> float | None:

@@ -84,7 +84,7 @@ class Validation:
         differs = [claim for claim, p in self.distribution.items() if p < SIGNIFICANCE]
         fails = [claim for claim, p in self.residuals.items() if p < SIGNIFICANCE]
         sentences = [
-            f"The free run fails the tests for: {', '.join(differs)}."
+            f"The free run and the data fail these tests: {'; '.join(differs)}."
             if differs
             else "The free run's level and variance agree with the data's."
         ]
@@ -93,7 +93,7 @@ class Validation:
         elif verdicts[0]:
             sentences.append("The free run settles to a constant, which the data do not.")
         if fails:
-            sentences.append(f"The one-step errors fail the tests for: {', '.join(fails)}.")
+            sentences.append(f"The one-step errors fail these tests: {'; '.join(fails)}.")
         elif self.residuals:
             sentences.append("The one-step errors look like independent noise.")
         return sentences
@@ -101,8 +101,10 @@ class Validation:
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The data and the free run in delay coordinates."""
         ax, delay = axes(ax), self.delay
-        for name, y, colour in (("data", self.data, FAINT), ("free run", self.run, CHOSEN)):
-            ax.plot(y[:-delay], y[delay:], ".", ms=2 if len(y) > 300 else 5, c=colour, label=name)
+        dot = 1.2 if len(self.run) > 300 else 4
+        layers = (("data", self.data, FAINT, 3 * dot), ("free run", self.run, CHOSEN, dot))
+        for name, y, colour, size in layers:
+            ax.plot(y[:-delay], y[delay:], ".", ms=size, c=colour, label=name)
         ax.set(xlabel=f"y(t - {delay})", ylabel="y(t)")
         ax.legend(fontsize="small", markerscale=3)
         return ax
@@ -113,6 +115,9 @@ class Validation:
 
     def __repr__(self) -> str:
         return "\n".join([*self.summary(), self.table.to_string()])
+
+    def _repr_html_(self) -> str:
+        return f"<p>{' '.join(self.summary())}</p>{self.table.to_html()}"
 
 
 def invariants(diagnosis: Diagnosis | None) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def calendar_season(index: Any) -> float | None:
     step: Any = _step(index) if _is_dated(index) else None
     if getattr(step, "n", 0) != 1 or type(step) is pd.DateOffset:
         return None
-    return SEASONS.get(step.name.split("-")[0])
+    return SEASONS.get(step.rule_code.split("-")[0])
 
 
 def _is_dated(index: Any) -> bool:

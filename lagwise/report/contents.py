@@ -15,8 +15,6 @@ from lagwise.report.page import Grid, Page, Picture, Section
 from lagwise.tables import Table
 from lagwise.validation import Validation
 
-MAX_DRAWINGS = 12
-
 
 def diagnosis_page(table: Table, diagnosis: Diagnosis, settings: Mapping[str, Any]) -> Page:
     return Page(
@@ -40,15 +38,17 @@ def search_page(
     sections = [_forecast(table, auto, forecast), _committee(auto), _long_run(validation)]
     if diagnosis := auto.diagnosis_:
         note = f"From the first {diagnosis.samples:,} points: the final block is kept from it."
-        sections.append(_evidence(table, diagnosis, note))
+        sections.append(_evidence(table, diagnosis, note, *diagnosis.evidence))
     return Page(
         f"Forecast of {table.name}", _subtitle(table), answer(auto), warnings, sections, settings
     )
 
 
 def answer(auto: AutoForecaster) -> list[str]:
-    """What kind of series it is, how good the forecast is, and who makes it."""
-    kind = auto.diagnosis_.summary() if auto.diagnosis_ else ["The series cannot be diagnosed."]
+    """What kind of series it is, how far it can be predicted, how well, and by whom."""
+    kind = ["The series is too short or too flat to diagnose."]
+    if auto.diagnosis_:
+        kind = [s for s in auto.diagnosis_.summary() if s not in auto.diagnosis_.evidence]
     return [*kind, auto.accuracy_.summary(), " ".join(auto.search_.summary())]
 
 
@@ -125,15 +125,14 @@ def _committee(auto: AutoForecaster) -> Section:
     drawings = [
         Picture(
             f"{seat.name} ({weight:.0%})",
-            "Inputs on the left. Thick lines are large weights, and red ones are negative. The "
-            "inputs also reach the forecast directly.",
+            "Inputs on the left. Thick lines are large weights; red ones are negative.",
             network_of(member).plot,
         )
         for seat, member, weight in members
         if seat.genome
     ]
-    shown = pictures + drawings[:MAX_DRAWINGS] if search.best_network else []
-    return Section("The committee", search.summary(), [grid], shown)
+    shown = pictures if search.best_network else []
+    return Section("The committee", search.summary(), [grid], shown, drawings)
 
 
 def _long_run(validation: Validation) -> Section:

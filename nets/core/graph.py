@@ -11,6 +11,7 @@ layers are all edges of this one kind, so one pair of kernels runs and different
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,23 +70,27 @@ class Graph:
     gains: Floats  # one row an edge
     groups: Integers  # one a parameter
 
-    @property
+    @cached_property
     def reach(self) -> int:
         """The longest delay on an input."""
         return int(self.edges.delay[self.edges.source < self.edges.inputs].max())
 
-    @property
+    @cached_property
     def has_loops(self) -> bool:
         units = np.arange(len(self.edges.squashed))
         return bool((self.edges.source >= np.repeat(units, np.diff(self.edges.first))).any())
+
+    @cached_property
+    def _filters(self) -> Integers:
+        parameter = self.edges.parameter
+        return np.flatnonzero((self.groups[parameter] == Group.MEMORY) & (parameter != FIXED))
 
     def weights(self, theta: Floats) -> tuple[Floats, Floats]:
         """Each edge's weight, and its derivative by the edge's parameter."""
         parameter = self.edges.parameter
         constant, linear, root = self.gains.T
-        weight, slope = constant + linear * theta[parameter], linear.copy()
-        filters = (self.groups[parameter] == Group.MEMORY) & (parameter != FIXED)
-        if filters.any():
+        weight, slope, filters = constant + linear * theta[parameter], linear.copy(), self._filters
+        if len(filters):
             share = expit(theta[parameter[filters]])
             mu = MU_MARGIN + 2 * (1 - MU_MARGIN) * share
             norm = np.sqrt(mu * (2 - mu))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.compiled import inlined, kernel
+from dynsys.compiled import bare_kernel, inlined, kernel
 from dynsys.series import Floats, Integers
 from nets.core.graph import FIXED, ONE, VALUE, Edges
 
@@ -31,6 +31,26 @@ class Windows(NamedTuple):
     high: Floats
 
 
+class Scratch(NamedTuple):
+    """Working memory. `tape` has a row for each unit at each step, or is a ring of a few steps."""
+
+    tape: Floats
+    adjoint: Floats
+    live: Flags  # whether a row of `adjoint` holds anything
+    total: Floats
+    rows: Integers
+    gains: Floats
+
+    @classmethod
+    def of(cls, edges: Edges, steps: int) -> "Scratch":
+        nodes, room = steps * len(edges.squashed), len(edges.source) + 3
+        memory = np.empty((2 * nodes + 2) * LANES)
+        start = -memory.__array_interface__["data"][0] % 64 // 8  # rows begin on cache lines
+        lines = memory[start : start - LANES].reshape(-1, LANES)
+        rest = np.zeros(nodes, np.bool_), lines[-1], np.empty(room, np.int64), np.empty(room)
+        return cls(lines[:nodes], lines[nodes:-1], *rest)
+
+
 @kernel
 def needed_nodes(edges: Edges, span: int, horizon: int, begin: int) -> Flags:
     """Mark each unit at each step on which a forecast depends; the others are never computed."""
@@ -46,22 +66,23 @@ def needed_nodes(edges: Edges, span: int, horizon: int, begin: int) -> Flags:
     return needed
 
 
-@kernel
+@bare_kernel
 def forward(
-    edges: Edges, weight: Floats, needed: Flags, windows: Windows, tape: Floats, out: Floats
+    edges: Edges, weight: Floats, needed: Flags, windows: Windows, scratch: Scratch, out: Floats
 ) -> None:
-    """Write the forecasts into `out`, one row a step. `tape` may be a ring of a few steps."""
+    """Write the forecasts into `out`, one row a step."""
     for lane in range(0, len(windows.origins), LANES):
-        _run_block(edges, weight, needed, windows, lane, tape, out)
+        _run_block(edges, weight, needed, windows, lane, scratch, out)
 
 
-@kernel
+@bare_kernel
 def backward(
     edges: Edges,
     weight: Floats,
     slope: Floats,
     needed: Flags,
     windows: Windows,
+    scratch: Scratch,
     seeds: Floats,
     out: Floats,
     by_parameter: Floats,
@@ -71,13 +92,10 @@ def backward(
 
     `by_value`, unless empty, gets the same by the observed value at each step of the window.
     """
-    steps, units = needed.shape
-    tape = np.empty((steps * units, LANES))
-    adjoint = np.empty((steps * units, LANES))
-    live = np.zeros(steps * units, np.bool_)  # whether a row of `adjoint` holds anything
-    pull = np.empty(LANES)
+    units = needed.shape[1]
+    tape, adjoint, live, pull, _, _ = scratch
     for lane in range(0, len(windows.origins), LANES):
-        _run_block(edges, weight, needed, windows, lane, tape, out)
+        _run_block(edges, weight, needed, windows, lane, scratch, out)
         n = min(LANES, len(windows.origins) - lane)
         at = np.uint64(lane)  # unsigned, so that indexing needs no check for negatives
         begin = windows.begin[lane // LANES]
@@ -124,23 +142,21 @@ def backward(
                             _add(adjoint, live, row, weight[e], pull, n)
 
 
-@kernel
+@bare_kernel
 def _run_block(
     edges: Edges,
     weight: Floats,
     needed: Flags,
     windows: Windows,
     lane: int,
-    tape: Floats,
+    scratch: Scratch,
     out: Floats,
 ) -> None:
     units = needed.shape[1]
     n = min(LANES, len(windows.origins) - lane)
     at = np.uint64(lane)
     begin = windows.begin[lane // LANES]
-    total = np.empty(LANES)
-    rows = np.empty(len(weight) + 3, np.int64)
-    gains = np.empty(len(weight) + 3)
+    tape, _, _, total, rows, gains = scratch
     for t in range(len(needed)):
         now = t * units % len(tape)
         for unit in range(units if t >= begin else edges.inputs):

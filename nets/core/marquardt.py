@@ -17,7 +17,7 @@ from scipy.linalg.lapack import dpotrs
 from dynsys.compiled import kernel
 from dynsys.series import Floats
 from nets.core.graph import Group
-from nets.core.patterns import Patterns
+from nets.core.patterns import Linearisation, Patterns
 
 FIRST_DAMPING = 1e-2  # per residual, on standardised data
 MAX_TRIES = 12  # the damping has then grown by 2^78: no step will help
@@ -39,28 +39,14 @@ def levenberg_marquardt(
     """Yield the weights after each step, until they converge. `decay` is updated in place."""
     damping = FIRST_DAMPING * min(float(patterns.targets.size), patterns.squared_error(theta))
     for iteration in range(1, 2**31):
-        curvature, gradient, residuals = patterns.normal_equations(theta)
-        error = float(np.vdot(residuals, residuals))
+        here = patterns.linearise(theta)
         if learn_decay and iteration >= EVIDENCE_AFTER and iteration % EVIDENCE_EVERY == 0:
-            _reestimate_decay(patterns, theta, decay, curvature, error)
-        cost = error + decay @ theta**2
-        gradient += decay * theta
+            _reestimate_decay(patterns, theta, decay, here.curvature, here.error)
+        cost, gradient = here.error + decay @ theta**2, here.gradient + decay * theta
         for attempt in range(1, MAX_TRIES + 1):
-            if (factor := _cholesky(curvature, decay + damping)) is not None:
+            if (factor := _cholesky(here.curvature, decay + damping)) is not None:
                 velocity = -_solve(factor, gradient)
-                trial = (
-                    theta
-                    + velocity
-                    + _bend(
-                        patterns,
-                        theta,
-                        residuals,
-                        velocity,
-                        factor,
-                        curvature,
-                        gradient - decay * theta,
-                    )
-                )
+                trial = theta + velocity + _bend(patterns, theta, here, velocity, factor)
                 gain = float(cost - patterns.squared_error(trial) - decay @ trial**2)
                 if gain > 0:
                     break
@@ -76,17 +62,11 @@ def levenberg_marquardt(
 
 
 def _bend(
-    patterns: Patterns,
-    theta: Floats,
-    residuals: Floats,
-    velocity: Floats,
-    factor: Floats,
-    curvature: Floats,
-    gradient: Floats,
+    patterns: Patterns, theta: Floats, here: Linearisation, velocity: Floats, factor: Floats
 ) -> Floats:
     """Half the geodesic acceleration, from a finite difference of r along the step."""
-    probed = patterns.pull_back(theta, patterns.residuals(theta + PROBE * velocity))
-    second = ((probed - gradient) / PROBE - curvature @ velocity) / PROBE
+    probed = here.pull_back(patterns.residuals(theta + PROBE * velocity))
+    second = ((probed - here.gradient) / PROBE - here.curvature @ velocity) / PROBE
     bend = -_solve(factor, second)
     return bend if bend @ bend < MAX_BEND**2 * (velocity @ velocity) else np.zeros_like(bend)
 

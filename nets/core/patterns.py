@@ -1,8 +1,9 @@
 """A graph laid over a series: its forecasts, its errors and their derivatives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,20 @@ from numpy.typing import NDArray
 from dynsys.series import Floats, Integers
 from nets.core import kernels
 from nets.core.graph import Graph
-from nets.core.kernels import LANES, Windows
+from nets.core.kernels import LANES, Scratch, Windows
 
 # Rows of the Jacobian that are built at a time: about what the processor's cache holds.
 JACOBIAN_ROWS = 1200
+MAX_KEPT = 5_000_000  # entries of a Jacobian that is held whole
+
+
+class Linearisation(NamedTuple):
+    """The residuals r and their Jacobian J, at one point."""
+
+    curvature: Floats  # J^T J
+    gradient: Floats  # J^T r
+    error: float  # r^T r
+    pull_back: Callable[[Floats], Floats]  # multiplies other residuals by J^T
 
 
 @dataclass(frozen=True)
@@ -35,9 +46,9 @@ class Unrolled:
     def forecasts(self, theta: Floats) -> Floats:
         """One row a step and one column an origin, in the windows' scaling."""
         edges = self.graph.edges
-        tape = np.empty(((edges.delay.max() + 1) * len(edges.squashed), LANES))
+        ring = Scratch.of(edges, edges.delay.max() + 1)
         out = np.empty((self.horizon, len(self)))
-        kernels.forward(edges, self.graph.weights(theta)[0], self.needed, self.windows, tape, out)
+        kernels.forward(edges, self.graph.weights(theta)[0], self.needed, self.windows, ring, out)
         return out
 
     def derivatives(
@@ -60,7 +71,9 @@ class Unrolled:
         )
         seeds = np.array(np.broadcast_to(seeds, (shape[0], self.horizon, shape[1])), order="C")
         weight, slope = self.graph.weights(theta)
-        kernels.backward(self.graph.edges, weight, slope, self.needed, windows, seeds, *results)
+        edges, needed = self.graph.edges, self.needed
+        scratch = Scratch.of(edges, len(needed))
+        kernels.backward(edges, weight, slope, needed, windows, scratch, seeds, *results)
         return results
 
 
@@ -86,23 +99,31 @@ class Patterns:
     def pull_back(self, theta: Floats, residuals: Floats) -> Floats:
         """J^T residuals, where J is the Jacobian of the residuals."""
         seeds = residuals[None]
-        return sum(
-            self.unrolled.derivatives(theta, seeds[..., lanes], lanes)[1].sum(axis=(1, 2))
-            for lanes in self._chunks(1)
-        ) + np.zeros(len(theta))
+        parts = (self.unrolled.derivatives(theta, seeds[..., c], c)[1] for c in self._chunks(1))
+        return np.sum([part.sum(axis=(1, 2)) for part in parts], axis=0)
 
-    def normal_equations(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
-        """J^T J, J^T r and the residuals r."""
+    def linearise(self, theta: Floats) -> Linearisation:
         curvature, gradient = np.zeros((len(theta), len(theta))), np.zeros(len(theta))
-        residuals = np.empty_like(self.targets)
+        error, kept = 0.0, []
+        # A memory's washout makes a pass through the graph dearer than a read of the Jacobian.
+        keeps = self.unrolled.graph.has_loops and self.targets.size * len(theta) <= MAX_KEPT
         seeds = np.eye(len(self.targets))[:, :, None]
         for lanes in self._chunks(len(seeds)):
             forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
-            residuals[:, lanes] = forecasts - self.targets[:, lanes]
             jacobian = by_parameter.reshape(len(theta), -1)
+            residuals = (forecasts - self.targets[:, lanes]).ravel()
             curvature += jacobian @ jacobian.T
-            gradient += jacobian @ residuals[:, lanes].ravel()
-        return curvature, gradient, residuals
+            gradient += jacobian @ residuals
+            error += float(residuals @ residuals)
+            if keeps:
+                kept.append((lanes, jacobian))
+
+        def pull_back(residuals: Floats) -> Floats:
+            if not kept:
+                return self.pull_back(theta, residuals)
+            return np.sum([part @ residuals[:, lanes].ravel() for lanes, part in kept], axis=0)
+
+        return Linearisation(curvature, gradient, error, pull_back)
 
     def take(self, lanes: Integers) -> Self:
         channels, span, origins, begin, *frame = self.unrolled.windows

@@ -51,12 +51,14 @@ def test_jacobian_matches_finite_differences(layout, horizon):
             for step in 1e-7 * np.eye(len(theta))
         ]
     )
-    curvature, gradient, residuals = patterns.normal_equations(theta)
+    curvature, gradient, _, pull_back = patterns.linearise(theta)
+    residuals = patterns.residuals(theta)
     exact = patterns.unrolled.derivatives(theta, np.eye(horizon)[:, :, None])[1]
     np.testing.assert_allclose(exact.reshape(jacobian.shape), jacobian, atol=1e-6, rtol=1e-5)
     np.testing.assert_allclose(curvature, jacobian @ jacobian.T, atol=1e-4, rtol=1e-5)
     np.testing.assert_allclose(gradient, jacobian @ residuals.ravel(), atol=1e-4, rtol=1e-5)
     np.testing.assert_allclose(patterns.pull_back(theta, residuals), gradient, atol=1e-8)
+    np.testing.assert_allclose(pull_back(2 * residuals), 2 * gradient, atol=1e-8)
 
 
 def test_gradients_by_lag_match_finite_differences():

@@ -1,0 +1,130 @@
+"""What the journal, Dask and many series cost. Run it on a quiet machine.
+
+python benchmarks/jobs.py [journal dask many] [--series 1000]
+"""
+
+import argparse
+import resource
+import tempfile
+import time
+import warnings
+from concurrent.futures import Executor, Future
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+from papers import show
+
+import lagwise
+from dynsys import systems
+from genetic.journal import Journal
+from lagwise.cluster import dask_executor
+
+LASER = lagwise.read("example:laser").y.to_numpy()[:1000]
+
+
+def seconds(work):
+    began = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):
+        work()
+    return time.perf_counter() - began
+
+
+def search(effort="standard", **settings):
+    return seconds(lambda: lagwise.AutoForecaster(100, effort=effort, **settings).fit(LASER))
+
+
+def journal(_):
+    """Time inside the journal is measured directly: it is smaller than the noise between runs."""
+    spent = []
+
+    def timed(method):
+        def call(*arguments):
+            began, result = time.perf_counter(), method(*arguments)
+            spent.append(time.perf_counter() - began)
+            return result
+
+        return call
+
+    methods = {name: timed(getattr(Journal, name)) for name in ("record", "recall")}
+    with tempfile.TemporaryDirectory() as folder, mock.patch.multiple(Journal, **methods):
+        whole = search(folder=folder)
+    show("Journal", ["search, s", "journal, s", "share"], [[whole, sum(spent), sum(spent) / whole]])
+
+
+class Stopwatch(Executor):
+    """Runs each task at once, and notes its time. Tasks that follow closely are one wave."""
+
+    def __init__(self):
+        self.waves = [[]]
+
+    def submit(self, task, /, *arguments):
+        future = Future()
+        self.waves[-1].append(seconds(lambda: future.set_result(task(*arguments))))
+        return future
+
+    def wave_is_over(self, stage, done):
+        if self.waves[-1]:
+            self.waves.append([])
+
+
+def dask(_):
+    from distributed import LocalCluster
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    cluster = LocalCluster(n_workers=2, **settings)
+    with cluster, dask_executor(cluster.scheduler_address) as executor:
+        search("quick", executor=executor)  # the workers load their libraries
+        remote = search(executor=executor)
+        overhead = seconds(lambda: list(executor.map(len, [LASER] * 300))) / 300
+    local = search(n_jobs=2)
+    header = ["two local jobs, s", "two workers, s", "throughput", "overhead a task, ms"]
+    show("Dask", header, [[local, remote, local / remote, 1000 * overhead]])
+
+    watch = Stopwatch()
+    alone = search(executor=watch, progress=watch.wave_is_over)
+    waves = [wave for wave in watch.waves if wave]
+    serial = alone - sum(map(sum, waves))
+    rows = []
+    for count in (1, 2, 8, 24, 100):
+        total = serial + sum(max(sum(w) / count, max(w)) + overhead * len(w) for w in waves)
+        rows.append([count, total, alone / total])
+    title = (
+        f"Estimate from {sum(map(len, waves))} tasks in {len(waves)} waves, {serial:.1f} s serial"
+    )
+    show(title, ["workers", "seconds", "speed-up"], rows)
+
+
+def many(count):
+    rng, t = np.random.default_rng(0), np.arange(120)
+    kinds = [
+        lambda seed: systems.henon(120, noise=0.05, random_state=seed),
+        lambda seed: systems.lorenz(120, dt=0.1, noise=0.02, random_state=seed),
+        lambda seed: rng.normal(size=120).cumsum(),
+        lambda seed: 50 + t / 4 + 8 * np.sin(np.pi * t / 6) + rng.normal(0, 3, 120),
+    ]
+    frame = pd.concat(
+        pd.DataFrame({"unique_id": f"s{i}", "ds": t, "y": kinds[i % 4](i)}) for i in range(count)
+    )
+    memory = []
+
+    def note(stage, done):
+        memory.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+
+    with tempfile.TemporaryDirectory() as out:
+        took = seconds(lambda: lagwise.analyze_many(frame, out=out, n_jobs=2, progress=note))
+    header = ["series", "seconds", "MB after a tenth", "MB at the end"]
+    show(
+        "Diagnosing series of 120 points", header, [[count, took, memory[count // 10], memory[-1]]]
+    )
+
+
+if __name__ == "__main__":
+    tests = {test.__name__: test for test in (journal, dask, many)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tests", nargs="*", default=list(tests))
+    parser.add_argument("--series", type=int, default=1000)
+    arguments = parser.parse_args()
+    search("quick")  # loads the kernels
+    for name in arguments.tests:
+        tests[name](arguments.series)

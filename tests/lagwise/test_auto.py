@@ -1,0 +1,200 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+
+import lagwise
+from dynsys import systems
+from genetic import Effort
+from lagwise import AutoForecaster, ForecastWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore::lagwise.cautions.ForecastWarning")
+
+SMALL = Effort(work=2, population=8, finalists=3, max_weights=80, max_patterns=600)
+HENON = systems.henon(2600, noise=0.01)
+
+
+def fitted(y, horizon=6, X=None, **settings):
+    return AutoForecaster(horizon, **{"effort": SMALL, **settings}).fit(y, X)
+
+
+def noise(n, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+@pytest.fixture(scope="module")
+def henon():
+    return fitted(HENON[:600])
+
+
+@pytest.fixture(scope="module")
+def monthly():
+    t = np.arange(108)
+    values = (100 + t) * (1 + 0.3 * np.sin(2 * np.pi * t / 12)) + noise(108)
+    return pd.Series(values, pd.date_range("2010-01-01", periods=108, freq="MS"), name="sales")
+
+
+def test_the_laser_is_forecast_one_step_to_a_hundredth_of_its_variance():
+    y = lagwise.read("example:laser").y.to_numpy()[:2000]
+    errors = (fitted(y[:1000], 100, effort="quick").predict_one_step(y) - y)[1000:]
+    assert np.mean(errors**2) / y[1000:].var() < 0.01
+
+
+def test_the_gas_series_is_scored_beside_the_last_value():
+    y = lagwise.read("example:gas").y
+    accuracy = fitted(y, 4).accuracy_
+    expected = (y - y.ffill().shift()).abs().iloc[-accuracy.points :].mean()
+    assert accuracy.scores["last value"]["one-step MAE"] == pytest.approx(expected)
+    assert accuracy.scores["committee"]["MAE"] < accuracy.scores["last value"]["MAE"]
+
+
+def test_the_space_is_sized_from_the_diagnosis(henon):
+    centre, diagnosis = henon.search_.space.centre, henon.diagnosis_
+    assert diagnosis.verdict == "chaotic"
+    assert (centre.spacing, centre.inputs) == (diagnosis.delay.value, diagnosis.dimension.value)
+
+
+def test_the_final_block_changes_the_accuracy_and_nothing_about_the_search(henon):
+    y = HENON[:600].copy()
+    y[-henon.accuracy_.points :] = noise(henon.accuracy_.points)
+    other = fitted(y)
+    pd.testing.assert_frame_equal(other.search_.history, henon.search_.history, check_exact=True)
+    np.testing.assert_array_equal(other.committee_.weights_, henon.committee_.weights_)
+    assert other.accuracy_.table.RMSE.iloc[0] > 5 * henon.accuracy_.table.RMSE.iloc[0]
+
+
+def test_the_stated_accuracy_holds_on_new_data(henon):
+    actual = np.abs(henon.predict_one_step(HENON) - HENON)[600:].mean()
+    assert henon.accuracy_.scores["committee"]["one-step MAE"] == pytest.approx(actual, rel=0.3)
+
+
+@pytest.mark.parametrize("level", [80, 95])
+def test_intervals_cover_new_data(henon, level):
+    hits = []
+    for origin in range(600, 2590, 10):
+        lower, upper = henon.predict_interval(6, level, history=HENON[:origin])
+        actual = HENON[origin : origin + 6]
+        hits.append((lower <= actual) & (actual <= upper))
+    assert 100 * np.mean(hits) == pytest.approx(level, abs=7)
+
+
+def test_the_free_run_has_the_invariants_of_the_henon_map(henon):
+    validation = henon.validate()
+    assert validation.table.loc["verdict"].tolist() == ["chaotic", "chaotic"]
+    assert validation.invariants["free run"]["largest exponent"] == pytest.approx(0.42, abs=0.06)
+    assert min(validation.distribution.values()) > 0.01
+
+
+def test_dates_give_the_season_and_carry_into_the_future(monthly):
+    auto = fitted(monthly[:96], 12)
+    forecast, (lower, upper) = auto.predict(), auto.predict_interval(12, level=95)
+    assert auto.season_ == 12
+    pd.testing.assert_series_equal(forecast, monthly[96:], rtol=0.04)
+    assert (lower < forecast).all()
+    assert (forecast < upper).all()
+
+
+def test_update_moves_the_origin_without_a_new_search(monthly):
+    auto = fitted(monthly[:84], 6)
+    search = auto.search_
+    with pytest.raises(ValueError, match="must follow on from 2017-01-01"):
+        auto.update(monthly[90:])
+    auto.update(monthly[84:102])
+    assert auto.search_ is search
+    assert {len(member.training_) for member in auto.committee_.members_} == {102}
+    pd.testing.assert_series_equal(auto.predict(6), monthly[102:], rtol=0.04)
+
+
+def test_drivers_are_used_and_their_future_is_required():
+    X = noise(305)
+    y = 3 * np.tanh(X) + 0.05 * noise(305, 1)
+    auto = fitted(y[:300], 5, X[:300], effort="quick")
+    np.testing.assert_allclose(auto.predict(5, X[300:]), y[300:], atol=0.3)
+    with pytest.raises(ValueError, match="drivers are missing"):
+        auto.predict(5)
+
+
+def test_the_user_can_narrow_the_search():
+    auto = fitted(HENON[:200], families=["gamma"], genes={"hidden": (3,)}, networks_only=True)
+    assert set(auto.search_.history.family) == {"gamma"}
+    assert set(auto.search_.history.hidden) == {(3,)}
+    assert auto.search_.winners.evolved.all()
+
+
+def test_it_pickles_and_clones_with_a_callback():
+    stages = []
+    auto = fitted(HENON[:60], progress=lambda stage, done: stages.append(done))
+    assert stages == sorted(stages)
+    assert stages[-1] == 1
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(auto)).predict(), auto.predict())
+    np.testing.assert_array_equal(clone(auto).fit(HENON[:60]).predict(), auto.predict())
+
+
+def test_white_noise_gives_about_the_mean():
+    assert np.abs(fitted(10 + noise(400), 20).predict() - 10).max() < 0.25
+
+
+def test_a_random_walk_gives_about_the_last_value():
+    y = noise(400).cumsum()
+    assert np.abs(fitted(y, 10).predict() - y[-1]).max() < 1.5
+
+
+@pytest.mark.parametrize(
+    "y",
+    [3 + 0.5 * np.arange(160), 101.0 - np.arange(130), np.sin(np.arange(330) / 3.3)],
+    ids=["rising line", "line through zero", "cycle"],
+)
+def test_an_exact_law_is_continued(y):
+    auto = fitted(y[:-30], 30)
+    np.testing.assert_allclose(auto.predict(), y[-30:], atol=0.01 * y.std())
+
+
+def test_it_says_so_when_no_network_beats_a_baseline():
+    summary = " ".join(fitted(np.arange(60.0), 3).search_.summary())
+    assert "networks tried beat the best baseline" in summary
+
+
+@pytest.mark.parametrize(
+    ("y", "horizon", "message"),
+    [
+        (20 + noise(12), 6, "short: 12 points"),
+        (np.maximum(np.round(2 * noise(150) - 1.5), 0), 10, "are zeros"),
+        (np.append(noise(110), 12 + noise(40, 1)), 10, "level shifts near position 110"),
+        (HENON[:400], 3000, "chaotic, with a prediction horizon"),
+        (50 + noise(60).cumsum(), 500, "intervals are extrapolated"),
+    ],
+    ids=["twelve points", "zeros", "shift", "far chaos", "far walk"],
+)
+def test_hard_input_gives_a_sensible_forecast_and_says_what_limits_it(y, horizon, message):
+    with pytest.warns(ForecastWarning, match=message):
+        auto = fitted(y, horizon)
+    forecast, (lower, upper) = auto.predict(), auto.predict_interval()
+    room = np.ptp(y) * (1 + horizon / len(y))
+    assert y.min() - room < forecast.min() <= forecast.max() < y.max() + room
+    assert abs(forecast[0] - y[-10:].mean()) < 3 * y[-10:].std()
+    assert ((lower <= forecast) & (forecast <= upper) & np.isfinite(upper - lower)).all()
+    assert y.min() < 0 or lower.min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("y", "settings", "message"),
+    [
+        ([], {}, "empty"),
+        (np.ones(100), {}, "constant"),
+        ([1, 2, 4], {}, "at least 8"),
+        ([1, "x", 3], {}, "text"),
+        (np.full(100, np.nan), {}, "NaN"),
+        (np.append(noise(99), np.inf), {}, "infinite at position 99"),
+        (noise(12), {"networks_only": True}, "too short for networks"),
+        (noise(100), {"horizon": 0}, "horizon"),
+        (noise(100), {"horizon": 10**9}, "100,000"),
+        (noise(100), {"effort": "huge"}, "'thorough'"),
+        (noise(100), {"families": ["lstm"]}, "'jordan'"),
+        (noise(100), {"season": 0}, "season"),
+    ],
+)
+def test_bad_input_is_named(y, settings, message):
+    with pytest.raises(ValueError, match=message):
+        AutoForecaster(**settings).fit(y)

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from nets.checks import distribution_tests, residual_tests
+from nets.intervals import Calibration
+
+RNG = np.random.default_rng(0)
+
+
+def calibrated(errors, forecast=0.0, spread=0.0, points=None):
+    forecast, spread = forecast + 0 * errors, spread + 0 * errors
+    series = (forecast + errors)[:, 0]
+    return Calibration.fit(
+        forecast + errors, forecast, spread, points or len(errors), series, False
+    )
+
+
+@pytest.mark.parametrize("level", [50, 80, 95, 99.5])
+def test_a_random_walk_gets_the_textbook_interval_also_past_the_calibrated_steps(level):
+    calibration = calibrated(RNG.normal(size=(20_000, 8)).cumsum(axis=1))
+    expected = stats.norm.ppf(0.5 + level / 200) * np.sqrt(np.arange(1, 31))
+    width = calibration.half_width(np.zeros(30), np.zeros(30), level)
+    np.testing.assert_allclose(width, expected, rtol=0.1)
+
+
+def test_heavy_tails_get_their_own_quantiles():
+    calibration = calibrated(RNG.standard_t(3, size=(20_000, 1)))
+    for level in (80, 95):
+        width = calibration.half_width(np.zeros(1), np.zeros(1), level)
+        assert width == pytest.approx(stats.t.ppf(0.5 + level / 200, 3), rel=0.05)
+
+
+def test_intervals_widen_where_the_members_disagree():
+    spread = RNG.choice([0.1, 1.0], size=(5000, 1))
+    calibration = calibrated(spread * RNG.normal(size=(5000, 1)), spread=spread)
+    widths = calibration.half_width(np.zeros((2, 1)), np.array([[0.1], [1.0]]), 95)
+    np.testing.assert_allclose(widths[:, 0], [0.196, 1.96], rtol=0.2)
+
+
+def test_errors_in_proportion_to_the_level_give_such_intervals():
+    level = RNG.uniform(10, 100, size=(3000, 1))
+    calibration = calibrated(0.1 * level * RNG.normal(size=(3000, 1)), forecast=level)
+    assert calibration.half_width(np.array([200.0]), np.zeros(1), 95) == pytest.approx(39, rel=0.1)
+
+
+def test_a_handful_of_errors_still_gives_the_stated_coverage():
+    widths = [
+        calibrated(RNG.normal(size=(6, 1))).half_width(np.zeros(1), np.zeros(1), 95)
+        for _ in range(200)
+    ]
+    assert np.mean(2 * stats.norm.cdf(widths) - 1) == pytest.approx(0.95, abs=0.02)
+
+
+def test_residual_tests_tell_noise_from_what_is_left_to_learn():
+    noise = np.random.default_rng(1).normal(size=600)
+    assert min(residual_tests(noise).values()) > 0.01
+    assert residual_tests(noise + 0.3)["zero mean (t-test)"] < 1e-4
+    assert residual_tests(noise[1:] + noise[:-1])["no autocorrelation (Ljung-Box)"] < 1e-4
+    assert residual_tests(noise[1:] * noise[:-1] ** 2)["independent (BDS)"] < 0.01
+
+
+def test_distribution_tests_tell_level_from_variance():
+    a, b = np.random.default_rng(2).normal(size=(2, 500))
+    shifted, scaled = distribution_tests(a, b + 1, 1), distribution_tests(a, 2 * b, 1)
+    assert [p < 0.01 for p in (*shifted.values(), *scaled.values())] == [True, False, False, True]
