@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynsys.delay import optimal_delay
-from dynsys.embedding import standardise
+from dynsys.embedding import complete_vectors, count_vectors, standardise, thinned, windows
+from dynsys.neighbours import nearest
 from dynsys.result import CHOSEN, Result, record
 from dynsys.series import Floats, Integers, as_count, as_series
 
@@ -28,19 +29,25 @@ LEAST_CHANGE = 0.1
 TREND_SHARE = 0.7
 # and this share of the variance of the series.
 LEAST_TREND = 0.002
+# Neighbours must be close in the full state, for a drift to be what parts them.
+SEPARATION_DIMENSION = 5
+MOST_VECTORS = 20_000
 
 
 @record
 class Stationarity(Result):
     """Each of the `features` by block, and the strongest change among them.
 
-    `feature` changes most clearly at sample `change`, with Student's t of `score`.
+    `feature` changes most clearly at sample `change`, with Student's t of `score`. `separation`
+    is how far apart in time nearest neighbours lie, as a rank among all pairs: about 0.5 for
+    steady chaos or noise, and less when a slow drift keeps old states from coming back.
     """
 
     stationary: bool
     feature: str
     change: int
     score: float
+    separation: float
     centres: Floats
     features: dict[str, Floats]
 
@@ -79,6 +86,7 @@ def stationarity(x: ArrayLike, delay: int | None = None) -> Stationarity:
         feature=feature,
         change=change,
         score=score,
+        separation=_separation(series, delay),
         centres=np.array([block.mean() for block in blocks]),
         features=features,
         reason="level, spread and speed hold steady"
@@ -98,6 +106,20 @@ def trend(series: Floats) -> Floats | None:
         return None
     fitted = np.polynomial.Polynomial.fit(time[observed], series[observed], degree)(time)
     return fitted if fitted.var() > LEAST_TREND * np.nanvar(series) else None
+
+
+def _separation(series: Floats, delay: int) -> float:
+    dimension, theiler = SEPARATION_DIMENSION, min(BLOCK_DELAYS * delay, len(series) // 20)
+    while dimension > 1 and count_vectors(series, dimension, delay) < len(series) / 4:
+        dimension -= 1
+    _, times = complete_vectors(series, dimension, delay)
+    times = times[thinned(len(times), MOST_VECTORS)]
+    queries = thinned(len(times), MOST_VECTORS // 20)
+    theiler = min(theiler, len(times) // 4)
+    points = windows(series, dimension, delay)[times]
+    apart = np.abs(nearest(points, times, 1, theiler, queries)[0][:, 0] - queries)
+    nearer = np.minimum(queries, apart) + np.minimum(len(times) - 1 - queries, apart)
+    return float(nearer.mean() / len(times))
 
 
 def _blocks(series: Floats, shortest: int = 1) -> list[Integers]:

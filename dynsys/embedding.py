@@ -121,9 +121,9 @@ def as_limit(value: Any, name: str) -> int | None:
 
 
 def fullest_stretch(series: Floats, length: int) -> slice:
-    """The earliest stretch of up to `length` samples with the fewest gaps."""
-    if len(series) <= length:
-        return slice(0, len(series))
+    """The earliest stretch of up to `length` samples with the fewest gaps, and none at its ends."""
+    length = min(length, len(series))
     gaps = np.concatenate([[0], np.cumsum(np.isnan(series))])
     start = int(np.argmin(gaps[length:] - gaps[:-length]))
-    return slice(start, start + length)
+    observed = start + np.flatnonzero(~np.isnan(series[start : start + length]))
+    return slice(int(observed[0]), int(observed[-1]) + 1)

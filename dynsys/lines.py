@@ -3,13 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynsys.blocks import in_blocks
-from dynsys.compiled import inlined, kernel
+from dynsys.compiled import bare_kernel, inlined
 from dynsys.pairs import (
     TILE,
     WORDS,
     Ranks,
+    Words,
     bit_count,
     bits_from,
     rank_ranges,
@@ -38,7 +40,11 @@ def count_lines(points: Floats, radius: float, theiler: int) -> Lines:
     def count(block: slice) -> Integers:
         counts = np.zeros((3, len(points) + 1), dtype=np.int64)
         for tile in range(block.start, block.stop):
-            _count_tile(points, order, ranges, radius, theiler, tile * TILE, counts)
+            sets, below = tile_sets(order, tile * TILE)
+            rows, began = np.zeros((2, WORDS), dtype=np.uint64), np.zeros(TILE, dtype=np.int64)
+            _count_tile(
+                points, radius, theiler, ranges, tile * TILE, sets, below, rows, began, counts
+            )
         return counts
 
     diagonal, vertical, by_lag = np.sum(in_blocks(count, tiles, -(-tiles // MOST_BLOCKS)), axis=0)
@@ -58,21 +64,22 @@ def _lowest(word: np.uint64) -> int:
     return bit_count(~word & (word - np.uint64(1)))
 
 
-@kernel
+@bare_kernel
 def _count_tile(
     points: Floats,
-    order: Integers,
-    ranges: Ranks,
     radius: float,
     theiler: int,
+    ranges: Ranks,
     start: int,
+    sets: Words,
+    below: NDArray[np.uint16],
+    rows: Words,
+    began: Integers,
     counts: Integers,
 ) -> None:
     """Go down one tile of columns. Lines start and end where a row differs from the last."""
     n, one = len(points), np.uint64(1)
-    sets, below = tile_sets(order, start)
-    row, last = np.zeros(WORDS, dtype=np.uint64), np.zeros(WORDS, dtype=np.uint64)
-    began = np.zeros(TILE, dtype=np.int64)
+    row, last = rows[0], rows[1]
     for i in range(n + 1):  # the empty row past the end closes every line
         for w in range(WORDS):
             offset = i - start - 64 * w

@@ -167,4 +167,5 @@ def _matching_ends(series: Floats) -> Floats:
         if mismatch.min() <= best:
             best, start = mismatch.min(), int(mismatch.argmin())
             stretch = slice(start, start + length)
-    return series[stretch] if np.nanstd(series[stretch]) > 0 else series
+    kept = series[stretch][~np.isnan(series[stretch])]
+    return series[stretch] if len(kept) >= MINIMUM_POINTS and np.ptp(kept) > 0 else series

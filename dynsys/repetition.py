@@ -26,6 +26,7 @@ LARGEST_ERROR = 0.5
 # and by less than this multiple of what the near ones do. Errors under the floor are all alike.
 LARGEST_GROWTH = 1.5
 ERROR_FLOOR = 0.01
+FEWEST_TURNS = 3  # rises through the mean; a mere trend is easy to forecast too
 
 
 @record
@@ -34,6 +35,7 @@ class Repetition(Result):
 
     leads: Integers
     errors: Floats
+    turns: int
     near: float
     far: float
 
@@ -43,7 +45,8 @@ class Repetition(Result):
     @property
     def repeats(self) -> bool:
         """Whether errors stay small and do not grow, as for a cycle or a torus."""
-        return self.far < min(LARGEST_ERROR, LARGEST_GROWTH * max(self.near, ERROR_FLOOR))
+        limit = min(LARGEST_ERROR, LARGEST_GROWTH * max(self.near, ERROR_FLOOR))
+        return self.far < limit and self.turns >= FEWEST_TURNS
 
     def _draw(self, ax: Axes) -> None:
         ax.axhline(1, color=FAINT, ls=":", label="forecasting the mean")
@@ -67,8 +70,12 @@ def repetition(series: Floats, delay: int, theiler: int) -> Repetition:
     misses = series[ends[queries, None] + leads] - series[ends[found, None] + leads].mean(axis=1)
     measured = ~np.isnan(misses).all(axis=0)
     leads, errors = leads[measured], np.sqrt(np.nanmean(misses[:, measured] ** 2, axis=0))
+    # An early transient or outlier must not make what follows it look well predicted.
+    errors /= np.clip(np.nanstd(series[ends[0] + leads[-1] // 2 :]), 1e-12, 1)
+    above = series[~np.isnan(series)] > 0
     return Repetition(
         leads=leads,
+        turns=int(np.count_nonzero(above[1:] & ~above[:-1])),
         errors=errors,
         near=float(errors[leads <= max(delay, leads[0])].mean()),
         far=float(errors[leads >= leads[-1] / 2].mean()),

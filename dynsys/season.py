@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 MINIMUM_POINTS = 12
 FEWEST_CYCLES = 2.5
 LONGEST_STRETCH = 100_000  # the latest samples
-MOST_ROWS = 3000  # of the regressions
+MOST_ROWS = 2000  # of the regressions
 PEAKS = 3  # of the periodogram, whose periods and their multiples are the candidates
 MULTIPLES = 6
 HARMONICS = (1, 2, 3, 4, 6, 12)

@@ -31,9 +31,9 @@ def shadow(
     orbit = start.copy()
     for _ in range(STEPS):
         forecast, gradients = linearise(orbit)
-        misfit = np.nan_to_num(orbit - forecast)
-        constraints = np.column_stack([np.ones(len(orbit)), -gradients])
-        constraints[np.isnan(orbit - forecast)] = 0
+        misfit, constraints = orbit - forecast, np.column_stack([np.ones(len(orbit)), -gradients])
+        at_gaps = np.isnan(misfit + constraints.sum(axis=1))
+        misfit[at_gaps] = constraints[at_gaps] = 0
         moved = np.nan_to_num(series - orbit)
         strain = misfit**2 / (1 + (constraints[:, 1:] ** 2).sum(axis=1)) + moved**2 / 4
         weights = TRUST / (1 + strain / (OUTLYING * noise) ** 2) ** 2

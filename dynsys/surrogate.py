@@ -12,8 +12,8 @@ from dynsys.autocorrelation import correlations, first_below
 from dynsys.series import Floats, as_choice, as_count, as_series
 
 MINIMUM_POINTS = 20
-# IAAFT's spectrum stops improving after a few dozen rounds, long before the ranks settle.
-IAAFT_ROUNDS = 40
+# IAAFT's spectrum stops improving after about twenty rounds, often long before the ranks settle.
+IAAFT_ROUNDS = 25
 FEWEST_CYCLES = 5
 STEADIED_TURNS = 9
 HARMONICS = 12  # of the mean cycle
@@ -78,7 +78,10 @@ def _iaaft(series: Floats, rng: Generator) -> Floats:
     for _ in range(IAAFT_ROUNDS):
         transform = fft.rfft(surrogate - centre)
         transform *= amplitudes / np.maximum(np.abs(transform), np.finfo(float).tiny ** 0.5)
-        surrogate[np.argsort(fft.irfft(transform, len(series)))] = values
+        order = np.argsort(fft.irfft(transform, len(series)))
+        if np.array_equal(surrogate[order], values):
+            break
+        surrogate[order] = values
     return surrogate
 
 

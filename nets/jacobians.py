@@ -55,6 +55,8 @@ class MapCommittee:
         def train(member: int) -> MLP:
             seen = series.copy()
             seen[folds[member]] = np.nan
+            if np.nanmin(seen) == np.nanmax(seen):  # the fold holds the only event
+                seen = series
             network = delay_map(layout.lags[member], step, layout.hidden, int(seeds[member]))
             return network.set_params(input_noise=JITTER).fit(seen)
 
@@ -76,7 +78,7 @@ class MapCommittee:
 
     def forecast(self, series: Floats) -> Floats:
         """The mean of the members' one-step forecasts."""
-        return np.mean([member.predict_one_step(series) for member in self.members], axis=0)
+        return np.mean([one_step(member, series) for member in self.members], axis=0)
 
     def linearise(self, series: Floats) -> tuple[Floats, Floats]:
         """The mean forecast and its derivatives."""
@@ -89,7 +91,7 @@ class MapCommittee:
         """One-step errors, each from the member that never saw that value. NaN where none did."""
         errors = np.full(len(series), np.nan)
         for member, fold in zip(self.members, self.folds, strict=True):
-            errors[fold] = (series - member.predict_one_step(series))[fold]
+            errors[fold] = (series - one_step(member, series))[fold]
         return errors
 
     def closed_loop_errors(self, series: Floats, steps: int) -> Floats:
@@ -97,7 +99,7 @@ class MapCommittee:
         padded, ahead = np.append(series, np.full(steps * self.step, np.nan)), np.arange(steps)
         rows = []
         for member, fold in zip(self.members, self.folds, strict=True):
-            origins = fold.start + np.flatnonzero(~np.isnan(member.predict_one_step(series)[fold]))
+            origins = fold.start + np.flatnonzero(~np.isnan(one_step(member, series)[fold]))
             origins = origins[thinned(len(origins), ORIGINS)]
             if len(origins):
                 forecasts = member.predict_from(series, origins, (steps - 1) * self.step + 1)
@@ -117,6 +119,14 @@ def delay_map(dimension: int, step: int, hidden: tuple[int, ...], random_state: 
         max_patterns=MAX_PATTERNS,
         random_state=random_state,
     )
+
+
+def one_step(network: MLP, series: Floats) -> Floats:
+    """The network's forecast of each value, or NaN where one of its lags touches a gap."""
+    forecast = network.predict_one_step(series)
+    for lag in np.ravel(network.lags):
+        forecast[lag:][np.isnan(series[:-lag])] = np.nan
+    return forecast
 
 
 def _layout(series: Floats, step: int) -> Layout:

@@ -17,7 +17,7 @@ from dynsys.spectrum import (
     unmatched,
 )
 from lagwise.diagnosis.model import Model, member_rates
-from nets.jacobians import delay_map
+from nets.jacobians import delay_map, one_step
 
 # What the scatter of the members cannot show: the bias that they share, as a share of the
 # exponent, and how much each unit of one-step error adds to it.
@@ -96,7 +96,7 @@ def _with_true_decay(
         network = delay_map(lags, step, hidden, lags).set_params(max_patterns=COMPACT_PATTERNS)
         rates = growth_rates(network.fit(orbit).gradients(orbit), step)
         spectra.append(mean_rates(rates) / model.data.stride)
-        previous, error = error, root_mean_square(network.predict_one_step(orbit) - orbit)
+        previous, error = error, root_mean_square(one_step(network, orbit) - orbit)
         if previous < ENOUGH * error:
             break
     if len(spectra) < 2:

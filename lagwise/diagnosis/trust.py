@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from lagwise.diagnosis.result import Diagnosis
 from lagwise.diagnosis.screening import Screened
 
@@ -9,6 +11,7 @@ from lagwise.diagnosis.screening import Screened
 WIDEST_MARGIN = 0.35
 # A second method agrees if it comes within this share of the networks' exponent.
 AGREEMENT = 0.2
+CREEPING = 0.4  # the separation of neighbours in time, where steady chaos gives 0.5
 SHORT = 300  # points; below this there is a verdict and an exponent, but seldom more
 CHECKS = ("local_linear", "rosenstein", "kantz")
 DIMENSIONS = ("correlation_dimension", "generalised_dimensions")
@@ -18,7 +21,8 @@ def qualify(diagnosis: Diagnosis, screened: Screened, searched: slice) -> Diagno
     """Mark what the verdict or the recording's faults make unreliable, and add the warnings."""
     general = _general_doubt(diagnosis, screened)
     doubts = {"lyapunov": general or _doubt_of_exponent(diagnosis)}
-    drifted = "what is left of the trend blurs the attractor" if screened.detrended else ""
+    drifts = screened.detrended or _creeps(diagnosis)
+    drifted = "a slow drift blurs the attractor, and adds a dimension" if drifts else ""
     doubts |= dict.fromkeys(DIMENSIONS, general or drifted)
     doubts |= {name: doubts["lyapunov"] or _disagreement(diagnosis, name) for name in CHECKS}
     changes = {
@@ -30,6 +34,13 @@ def qualify(diagnosis: Diagnosis, screened: Screened, searched: slice) -> Diagno
     spectrum = changes.get("lyapunov", diagnosis.lyapunov)
     changes["lyapunov"] = replace(spectrum, local_times=spectrum.local_times + searched.start)
     return replace(diagnosis, warnings=warnings, **changes)
+
+
+def _creeps(diagnosis: Diagnosis) -> bool:
+    """A drift too slight to show in the level still keeps chaos from revisiting old states."""
+    chance = 1 / (diagnosis.samples / diagnosis.delay.value) ** 0.5
+    separation = diagnosis.stationarity.separation
+    return diagnosis.verdict == "chaotic" and separation < min(CREEPING, 0.5 - 2.5 * chance)
 
 
 def _general_doubt(diagnosis: Diagnosis, screened: Screened) -> str:
@@ -69,14 +80,19 @@ def _warnings(diagnosis: Diagnosis, searched: slice) -> list[str]:
             f"The series is not stationary: {diagnosis.stationarity.reason}. Every figure mixes "
             "the two parts, so analyse each on its own."
         )
+    elif _creeps(diagnosis):
+        warnings.append(
+            "Similar states tend to lie close together in time, so something drifts slowly, such "
+            "as the sensor's zero or a parameter."
+        )
     if not diagnosis.delay.reliable:
         warnings.append(f"The delay is unreliable: {diagnosis.delay.reason}.")
-    if diagnosis.samples < SHORT:
+    if (points := np.isfinite(diagnosis.series).sum()) < SHORT:
         warnings.append(
-            f"With {diagnosis.samples} points, the delay, the season and a strong one-step rule "
+            f"With {points} points, the delay, the season and a strong one-step rule "
             "can be found. An exponent is rough, and a fractal dimension needs a thousand or more."
         )
-    if searched.stop - searched.start < diagnosis.samples:
+    if np.isfinite(diagnosis.analysed[searched]).sum() < np.isfinite(diagnosis.analysed).sum():
         warnings.append(
             f"The series is long, so the dimensions, exponents and tests rest on samples "
             f"{searched.start:,} to {searched.stop:,} or fewer. Each result states how many."
