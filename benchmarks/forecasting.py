@@ -27,7 +27,7 @@ CHAOTIC = (
     *("sine-map", "holmes", "henon-1.2", "burgers"),
     *("lorenz-y", "rossler-funnel", "rucklidge", "jerk", "ueda", "mackey-glass-23"),
 )
-TRAINING, ORIGINS = 3000, 100
+TRAINING, ORIGINS = 3000, 200
 ASKED, FOLLOWED = 10, 30  # in Lyapunov times: the horizon given to the search, and that scored
 LEVELS = (80, 95)
 
@@ -57,7 +57,7 @@ class Orbit:
         system = next(system for system in panel.CONFIRMATION if system.name == name)
         self.name, self.noise, self.exponent = name, noise, system.truth["exponent"]
         self.asked, self.followed = (round(times / self.exponent) for times in (ASKED, FOLLOWED))
-        length = TRAINING + 20 * self.followed
+        length = TRAINING + 30 * self.followed
         self.truth, self.y = system.series(length, 7), panel.observe(system, length, noise, 7)
         self.origins = np.linspace(TRAINING, length - self.followed, ORIGINS).astype(int)
 
@@ -87,7 +87,7 @@ def chaos(data):
                 for model in (auto.committee_.members_[best], auto)
             )
             rows.append([*peers, alone, ours, ours / max(peers)])
-            coverage.append(covered(auto, orbit.y, orbit.origins[::3], orbit.asked))
+            coverage.append(covered(auto, orbit.y, orbit.origins[::8], orbit.asked))
         rows.append(geometric_mean(rows))
         show(
             f"Valid prediction time in Lyapunov times, {noise:.0%} noise",
@@ -154,11 +154,8 @@ def m111(data):
         auto = fit(y[:cut], 1, season=season, effort="quick")
         once = metrics.mape(y[cut:], auto.predict_one_step(y)[cut:])
         coverage.append(covered(auto, y, range(cut, len(y)), 1))
-        updated = [auto.predict()[0]] + [auto.update(value).predict()[0] for value in y[cut:-1]]
-        rows.append(
-            [panel.cached(f"m111-theta-{number}", theta), once, metrics.mape(y[cut:], updated)]
-        )
-    header = ["AutoTheta, refitted", "fitted once", "updated each step", "80% cover", "95% cover"]
+        rows.append([panel.cached(f"m111-theta-{number}", theta), once])
+    header = ["AutoTheta, refitted", "lagwise, fitted once", "80% cover", "95% cover"]
     show("M-111, one step, MAPE", header, [[*np.mean(rows, axis=0), *np.mean(coverage, axis=0)]])
 
 

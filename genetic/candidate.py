@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.base import clone
 
 import nets
+from dynsys.series import Floats
 from genetic.genome import Genome
 from genetic.trial import Trial
 from nets.baselines.simple import Univariate
@@ -39,6 +40,7 @@ class Candidate:
     work: float = WORK_OF_A_TASK
     generation: int = 0
     status: str = "trained"
+    forecasts: Floats | None = None  # a guest's, kept until the seating: local models are slow
 
     @property
     def is_baseline(self) -> bool:
@@ -79,7 +81,7 @@ def enter(candidate: Candidate, trial: Trial) -> Candidate:
         return replace(candidate, model=None, error=PENALTY, status=f"failed: {failure}")
     candidate = replace(candidate, error=min(trial.error(forecasts), PENALTY / 2))
     if candidate.genome is None:
-        return candidate
+        return replace(candidate, forecasts=forecasts)
     network = network_of(model)
     mse = max(nets.metrics.mse(trial.actual[:, 0], forecasts[:, 0]), np.finfo(float).tiny)
     return replace(

@@ -19,6 +19,7 @@ class Effort:
     finalists: int
     max_weights: int
     max_patterns: int
+    local_models: int = 1
 
     def budget(self, samples: int) -> float:
         ratio = samples / REFERENCE_LENGTH
@@ -26,9 +27,10 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(work=9, population=12, finalists=6, max_weights=250, max_patterns=3000),
-    "standard": Effort(work=70, population=24, finalists=12, max_weights=450, max_patterns=6000),
-    "thorough": Effort(work=850, population=48, finalists=24, max_weights=900, max_patterns=20_000),
+    # work, population, finalists, max_weights, max_patterns, local_models
+    "quick": Effort(7, 12, 6, 250, 3000, 1),
+    "standard": Effort(55, 20, 8, 450, 6000, 3),
+    "thorough": Effort(650, 48, 16, 900, 20_000, 3),
 }
 
 

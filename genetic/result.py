@@ -119,8 +119,9 @@ class SearchResult(SearchRecord):
         network, baseline = self.best_network, self.best_baseline
         share = self.winners[self.winners.evolved].weight.sum()
         count = len(self.seated)
+        mean = self.committee.method.replace("trimmed", "trimmed mean")
         sentences = [
-            f"The forecast is the weighted {self.committee.method} of {count} models; networks "
+            f"The forecast is the weighted {mean} of {count} models; networks "
             f"hold {share:.0%} of the weight."
             if count > 1
             else f"The forecast comes from one model: {self.seated[0].name}."

@@ -9,23 +9,26 @@ And it displaces the anchors only as far as it beats them on parts of the block 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynsys.series import Floats
 from genetic.trial import EXACT, Trial, typical_error
-from nets.voting import weighted_median
 
 ROUNDS = 8
 PARTS = 8  # stretches of the block, which are resampled whole since neighbouring errors are alike
 RESAMPLINGS = 12
 FOLDS = 4
 MAX_STEPS = 12  # of a long forecast, so many steps stand for all
+LEADERS = 6
+HEDGE_TOLERANCE = 4.0  # times the best error
+MAX_HEDGE = 0.5
 MIN_WEIGHT = 0.025
 # Trust in the choice rises from none to full between these gains, in standard errors. It starts
 # late, as the block has already picked the best of many candidates.
 DOUBT = (2.0, 5.0)
-# Until then the best networks share this much: they err differently from the anchors, and help on
-# average even when none is better. The share grows with the training points, between these counts.
-NETWORKS_SHARE, NETWORKS_SEATS, NETWORKS_POINTS = 0.35, 6, (20, 80)
+# Until then the best networks share this much: they err unlike the anchors, and so help even
+# when none is better. The share grows with the training points, between these counts.
+NETWORKS_SHARE, NETWORKS_POINTS = 0.35, (20, 80)
 LEAST_SCATTER = 0.5  # of the gain from one forecast to the next, which few forecasts understate
 
 
@@ -39,18 +42,41 @@ def seat(votes: Floats, trial: Trial, anchors: int, networks: int) -> Seating:
     """`votes` holds each model's forecasts: the anchors' first, and the ranked networks' last."""
     steps = np.unique(np.linspace(0, trial.steps - 1, MAX_STEPS).round().astype(np.int64))
     errors = (votes[:, :, steps] - trial.actual[:, steps]) / trial.deviation
+    is_network = np.arange(len(votes)) >= len(votes) - networks
     trust = _trust(errors, anchors, trial) if anchors else 1.0
-    weights = trust * _resampled_choice(errors)
+    weights = trust * _chosen(errors, is_network, trial)
     if trust < 1:
         share = np.interp(trial.split, NETWORKS_POINTS, (0, NETWORKS_SHARE)) if networks else 0.0
-        best = np.arange(len(votes) - networks, len(votes))[:NETWORKS_SEATS]
+        best = np.flatnonzero(is_network)[:LEADERS]
         weights[best] += (1 - trust) * share / max(len(best), 1)
         weights[:anchors] += (1 - trust) * (1 - share) / anchors
     weights[weights < min(MIN_WEIGHT, weights.max())] = 0.0
-    weights /= weights.sum()
-    mean, median = np.tensordot(weights, errors, 1), weighted_median(errors, weights)
-    prefers_median = trust == 1 and typical_error(median) < typical_error(mean)
-    return Seating(weights, "median" if prefers_median else "mean")
+    return Seating(weights / weights.sum(), "trimmed" if trust == 1 else "mean")
+
+
+def _chosen(errors: Floats, is_network: NDArray[np.bool_], trial: Trial) -> Floats:
+    """Half by joint error and half by each model's own; then a hedge for what the block lacks.
+
+    Networks can go wild at values that the block never reached, and it cannot show that. Other
+    models of nearly their quality get the share of the range that went untested.
+    """
+    own = typical_error(errors)
+    weights = (_resampled_choice(errors) + _by_merit(own, LEADERS)) / 2
+    may_hedge = ~is_network & (own < HEDGE_TOLERANCE * own.min())
+    if may_hedge.any() and not (own < 100 * EXACT).any():
+        y = trial.history.y
+        tested, whole = (np.nanmax(part) - np.nanmin(part) for part in (y[trial.split :], y))
+        hedge = min(1 - tested / (whole or 1.0), MAX_HEDGE)
+        weights += hedge * (_by_merit(np.where(may_hedge, own, np.inf), LEADERS // 2) - weights)
+    return weights
+
+
+def _by_merit(errors: Floats, seats: int) -> Floats:
+    """Inverse-variance weights for the best few."""
+    weights = np.zeros(len(errors))
+    best = np.argsort(errors, kind="stable")[:seats]
+    weights[best] = errors[best] ** -2.0
+    return weights / weights.sum()
 
 
 def _choice(errors: Floats) -> Floats:

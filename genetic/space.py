@@ -22,9 +22,10 @@ PROSPECTS = ((1.5, 1, 150, 1), (3, 1 / 3, 150, 1), (6, 1 / 5, 200, 4))
 JITTER = 1e-4
 MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
+MAX_DRIVER_LAG = 12
 MAX_OUTPUTS = 24
 MAX_STEPS = 64  # of a rollout: its cost grows with their square
-ROLLOUTS = (1, 2, 4, 8, 16)
+ROLLOUTS = (1, 2, 4, 8, 16, 32)
 POINTS_PER_LAG = 4  # the inputs may reach over a quarter of the series
 POINTS_PER_WEIGHT = 1.5  # the evidence rule copes with nearly as many weights as points
 
@@ -104,7 +105,7 @@ class Space:
             "difference": (False, True) if trend or not deterministic else (False,),
             "season": (season,),
             "seasonal": SEASONAL if season else ("none",),
-            "drivers": _driver_options(drivers),
+            "drivers": _driver_options(drivers, season),
         }
         centre = Genome(
             inputs=dimension,
@@ -164,8 +165,15 @@ class Space:
             prospects.append(
                 min(sized, key=lambda g: abs(np.log(g.rough_size / wanted)) - 0.3 * len(g.hidden))
             )
-        linear = [replace(prospects[0], hidden=())] if () in options["hidden"] else []
-        return [genome for genome in prospects + linear if self.allows(genome)]
+        if () in options["hidden"]:
+            driven = {"drivers": options["drivers"][-1], "rollout": prospects[-1].rollout}
+            prospects += [
+                replace(prospects[0], hidden=()),
+                replace(prospects[1], hidden=(), **driven),
+            ]
+        if 0.5 in options["power"]:
+            prospects.append(replace(prospects[1], power=0.5))
+        return [genome for genome in prospects if self.allows(genome)]
 
     def allows(self, genome: Genome) -> bool:
         """Whether the network is of a family asked for, and not too large for the series.
@@ -190,11 +198,12 @@ def _nearest(options: Sequence[Any], wanted: float) -> Any:
     return min(options, key=lambda option: abs(np.log((option + 1e-12) / (wanted + 1e-12))))
 
 
-def _driver_options(count: int) -> tuple[tuple[int, ...], ...]:
+def _driver_options(count: int, season: float | None) -> tuple[tuple[int, ...], ...]:
     """No driver, each one alone, all but one, and all of them with more and more lags."""
     alone = [tuple(int(i == j) for j in range(count)) for i in range(count)]
     without = [tuple(1 - used for used in only) for only in alone]
-    every = [(rows,) * count for rows in (1, 2, 3)]
+    seasonal = [round(season) + 1] if season and season <= MAX_DRIVER_LAG else []
+    every = [(rows,) * count for rows in _whole([1, 2, 3, *seasonal])]
     return tuple(dict.fromkeys([(0,) * count, *alone, *without, *every]))
 
 

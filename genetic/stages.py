@@ -1,6 +1,5 @@
 """The stages of a search: evolve, train the finalists to the end, seat a committee, refit it."""
 
-import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -18,7 +17,7 @@ from genetic.seating import seat
 from genetic.space import Space
 from genetic.trial import HELD_OUT_SHARE, Trial
 from genetic.workers import Workers
-from nets import Committee, Forecaster
+from nets import Committee, Forecaster, LocalLinear
 from nets.history import History
 
 MIN_POINTS_TO_EVOLVE = 16  # in the training part
@@ -122,7 +121,12 @@ class Stages:
         if not nominees:
             raise ValueError(_why_nothing_trained(evolved + anchors + guests))
         models = [nominee.model for nominee in nominees if nominee.model]
-        votes = np.stack(list(self.crew.executor.map(self.trial.forecasts, models)))
+        votes = np.stack(
+            [
+                self.trial.forecasts(model) if nominee.forecasts is None else nominee.forecasts
+                for nominee, model in zip(nominees, models, strict=True)
+            ]
+        )
         seating = seat(votes, self.trial, len(working), len(networks))
         seated = [i for i in np.argsort(-seating.weights, kind="stable") if seating.weights[i]]
         members = [models[i] for i in seated]
@@ -134,8 +138,8 @@ class Stages:
         result = SearchResult(
             space=space,
             candidates=tuple(evolved),
-            guests=(*anchors, *guests),
-            seated=tuple(nominees[i] for i in seated),
+            guests=tuple(replace(guest, forecasts=None) for guest in anchors + guests),
+            seated=tuple(replace(nominees[i], forecasts=None) for i in seated),
             committee=renewed(committee, history, self.trial.steps, self.effort, self.crew),
             scout=committee,
             trial=self.trial,
@@ -188,8 +192,11 @@ def recorded(journal: Journal) -> SearchRecord:
 
 
 def _name(model: Forecaster) -> str:
-    """The model's repr on one line, with long lists cut short."""
-    return re.sub(r"(\d+, \d+), (\d+, ){2,}", r"\1, ..., ", " ".join(repr(model).split()))
+    """The model's repr on one line, without a long list of lags."""
+    settings = model.get_params(deep=False)
+    if isinstance(model, LocalLinear) and isinstance(settings["lags"], list):
+        return f"LocalLinear on {max(settings['lags'])} steps"
+    return " ".join(repr(model).split()).removesuffix("()")
 
 
 def _ranked(candidates: list[Candidate]) -> list[Candidate]:

@@ -14,7 +14,7 @@ HELD_OUT_SHARE = 0.22
 MAX_HELD_OUT = 5000
 MAX_HISTORY = 50_000  # older values would add cost, and nothing that small networks can hold
 ORIGINS = (80, 240)  # the fewer for long forecasts, whose cost and whose overlap are greater
-FORECAST_STEPS = 20_000
+FORECAST_STEPS = 8000
 EXACT = 1e-10  # errors below this share of the deviation are rounding, and tie
 
 

@@ -189,7 +189,9 @@ class AutoForecaster(Forecaster):
 
         self._report("Diagnosing", 0.0)
         self.diagnosis_ = self._diagnose(seen.y, crew)
-        plan = Plan.of(seen, self.diagnosis_, horizon, self._season(history))
+        plan = Plan.of(
+            seen, self.diagnosis_, horizon, self._season(history), as_effort(self.effort)
+        )
         self.season_, self.on_attractor_ = plan.season, plan.on_attractor
         self.search_ = self._search(plan)._run(seen, crew)
 

@@ -1,12 +1,12 @@
 """From a diagnosis to a search: the space, and the other models that compete."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 import nets
-from genetic import Space
+from genetic import Effort, Space
 from lagwise.diagnosis import Diagnosis
 from nets.history import History
 
@@ -14,8 +14,8 @@ TRENDING = 0.5  # a correlation with time that no stationary series of some leng
 SKEWED = 0.5
 MIN_ATTRACTOR = 200  # fewer points cannot be relied on to have shown all of a cycle
 MIN_LOCAL = 150  # a local model needs neighbours
-LOCAL_WINDOWS = (6, 10, 16)  # in delays: from one and a half cycles to four
-NEIGHBOURS = (8, 12, 16, 24, 32)
+LOCAL_WINDOWS = (12, 7, 16)  # in delays: from two cycles to four
+NEIGHBOURS = (8, 14, 24)
 POINTS_PER_DELAY = 16  # a coarser flow is upsampled to this, so that neighbours are in phase
 NEAR_HORIZON = 2
 SEASON_MATCH = 0.03  # a measured period this near the calendar's is the calendar's
@@ -31,7 +31,12 @@ class Plan:
 
     @classmethod
     def of(
-        cls, history: History, diagnosis: Diagnosis | None, horizon: int, season: float | None
+        cls,
+        history: History,
+        diagnosis: Diagnosis | None,
+        horizon: int,
+        season: float | None,
+        effort: Effort,
     ) -> Self:
         """`diagnosis` is None for a series too short to have one."""
         known = np.flatnonzero(~np.isnan(history.y))
@@ -63,23 +68,29 @@ class Plan:
         if season:
             guests.append(nets.SeasonalNaive(round(season)))
         if len(y) >= MIN_LOCAL and not trend:
-            guests += _local_models(space.centre.spacing if deterministic else 1)
+            guests += _local_models(
+                space.centre.spacing if deterministic else 1, effort.local_models
+            )
         on_attractor = (
             verdict in ("chaotic", "regular") and deterministic is not False and not trend
         )
         return cls(space, anchors, guests, season, on_attractor)
 
 
-def _local_models(delay: int) -> list[nets.Forecaster]:
-    """One that tunes itself; and, for a flow, some on long windows, which remember its envelope."""
+def _local_models(delay: int, count: int) -> list[nets.Forecaster]:
+    """For a flow, `count` on long windows, which hold its envelope; else one that tunes itself."""
+    if delay == 1:
+        return [nets.LocalLinear()]
     upsample, stride = max(round(POINTS_PER_DELAY / delay), 1), max(delay // 2, 1)
-    windows = [list(range(1, length * delay + 1, stride)) for length in LOCAL_WINDOWS if delay > 1]
-    settings: dict[str, Any] = {
-        "neighbours": NEIGHBOURS,
-        "upsample": upsample,
-        "regularisation": 0.01,
-    }
-    return [nets.LocalLinear(), *(nets.LocalLinear(lags, **settings) for lags in windows)]
+    return [
+        nets.LocalLinear(
+            list(range(1, window * delay + 1, stride)),
+            NEIGHBOURS,
+            upsample=upsample,
+            regularisation=0.01,
+        )
+        for window in LOCAL_WINDOWS[:count]
+    ]
 
 
 def season_of(diagnosis: Diagnosis | None, calendar: float | None) -> float | None:

@@ -12,7 +12,8 @@ from nets import voting
 from nets.base import Forecaster, check_range, require_length
 from nets.history import History
 
-METHODS = ("mean", "median", "optimal", "constrained", "variance")
+FIXED_METHODS = ("mean", "median", "trimmed")
+METHODS = (*FIXED_METHODS, "optimal", "constrained", "variance")
 MIN_HELD_OUT = 4
 
 
@@ -25,11 +26,12 @@ class Committee(Forecaster):
     members : list of forecasters
         Copies of them are fitted.
     method : str
-        "mean"; "median", which ignores a member that goes astray; "optimal", Bishop's weights of
-        least squared error; "constrained", the same but never negative; or "variance", Paggi's
-        weights, which fall with the mean and the variance of a member's relative error.
+        "mean"; "median", which ignores a member that goes astray; "trimmed", the mean of the
+        middle half, which does both; "optimal", Bishop's weights of least squared error;
+        "constrained", the same but never negative; or "variance", Paggi's weights, which fall with
+        the mean and the variance of a member's relative error.
     weights : list of float, optional
-        The members' say in a mean or a median; equal by default.
+        The members' say under the first three methods; equal by default.
     horizon : int
         Learned weights come from forecasts this many steps long.
     validation_fraction : float
@@ -56,7 +58,7 @@ class Committee(Forecaster):
         as_choice(self.method, "method", METHODS)
         if not len(self.members) or not all(isinstance(m, Forecaster) for m in self.members):
             raise ValueError("members must be a list of forecasters, such as [MLP(), TDNN()].")
-        is_learned = self.method not in ("mean", "median")
+        is_learned = self.method not in FIXED_METHODS
         if is_learned and self.weights is not None:
             raise ValueError(f'method="{self.method}" learns its weights. Leave weights out.')
         weights = self._learned_weights(history) if is_learned else self._given_weights()
@@ -79,6 +81,8 @@ class Committee(Forecaster):
     def _combine(self, votes: Floats) -> Floats:
         if self.method == "median":
             return voting.weighted_median(votes, self.weights_)
+        if self.method == "trimmed":
+            return voting.trimmed_mean(votes, self.weights_)
         return (self.weights_[:, None, None] * votes).sum(axis=0)
 
     def _adopt(self, fitted: Sequence[Forecaster], history: History) -> Self:

@@ -46,6 +46,14 @@ def weighted_median(forecasts: Floats, weights: Floats) -> Floats:
     return np.take_along_axis(ranked, middle, axis=0).mean(axis=0)
 
 
+def trimmed_mean(forecasts: Floats, weights: Floats) -> Floats:
+    """The weighted mean, over the first axis, of the middle half of the weight."""
+    order = np.argsort(forecasts, axis=0)
+    below = np.cumsum(weights[order], axis=0) / weights.sum()
+    kept = np.diff(np.clip(below, 0.25, 0.75), axis=0, prepend=0.25)
+    return (2 * kept * np.take_along_axis(forecasts, order, axis=0)).sum(axis=0)
+
+
 def _covariance(errors: Floats) -> Floats:
     scaled = errors / (np.abs(errors).max() or 1.0)
     covariance = scaled.T @ scaled / len(scaled)

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
+from scipy.stats import trim_mean
 
 import nets
 from dynsys import systems
@@ -63,6 +64,12 @@ def test_weighted_median_repeats_members_by_their_weights(members):
     votes, counts = rng.normal(size=(members, 3, 7)), rng.integers(1, 4, members)
     expected = np.median(np.repeat(votes, counts, axis=0), axis=0)
     np.testing.assert_allclose(voting.weighted_median(votes, counts.astype(float)), expected)
+
+
+def test_trimmed_mean_matches_scipys_on_repeated_members():
+    votes, counts = np.random.default_rng(0).normal(size=(4, 3, 7)), np.array([1, 4, 2, 1])
+    expected = trim_mean(np.repeat(votes, counts, axis=0), 0.25)
+    np.testing.assert_allclose(voting.trimmed_mean(votes, counts.astype(float)), expected)
 
 
 @pytest.mark.parametrize(("method", "combine"), [("mean", np.mean), ("median", np.median)])

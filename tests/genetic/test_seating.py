@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from genetic.seating import seat
+from genetic.trial import Trial
+from nets.history import History
+
+
+def trial_of(y, split):
+    return Trial.of(History(y, np.empty((len(y), 0))), split, 1)
+
+
+def noise(*shape, seed=0):
+    return np.random.default_rng(seed).normal(size=shape)
+
+
+def test_a_model_that_errs_differently_outranks_a_better_copy():
+    trial = trial_of(np.resize([-1.0, 1.0], 1000), 780)
+    shared, own = noise(2, 220, 1)
+    errors = np.stack([shared, 1.01 * shared, 1.02 * shared, 1.2 * own])
+    weights = seat(trial.actual + errors, trial, anchors=0, networks=4).weights
+    assert weights[3] > 2 * weights[1]
+
+
+def test_the_luckiest_of_many_on_a_short_block_does_not_displace_the_anchors():
+    shares = []
+    for seed in range(10):
+        trial = trial_of(noise(100, seed=seed), 88)
+        votes = trial.actual + noise(12, 1, seed=seed + 50) + 0.5 * noise(26, 12, 1, seed=seed)
+        shares.append(seat(votes, trial, anchors=2, networks=24).weights[:2].sum())
+    assert np.mean(shares) > 0.6
+
+
+def test_a_clear_winner_takes_every_seat():
+    trial = trial_of(noise(500), 400)
+    votes = trial.actual + noise(4, 100, 1, seed=1) * np.array([1, 1, 0.01, 1])[:, None, None]
+    assert seat(votes, trial, anchors=2, networks=2).weights.tolist() == [0, 0, 1, 0]
+
+
+@pytest.mark.parametrize(("calm", "hedged"), [(1.0, False), (0.3, True)])
+def test_a_block_that_misses_the_extremes_keeps_a_seat_for_another_kind_of_model(calm, hedged):
+    y = np.sin(np.arange(1000.0)) * np.repeat([1.0, calm], [780, 220])
+    trial, error = trial_of(y, 780), 0.01 * noise(220, 1)
+    weights = seat(trial.actual + np.stack([3 * error, error]), trial, 0, 1).weights
+    assert (weights[0] > 0.4) == hedged
