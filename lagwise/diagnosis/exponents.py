@@ -54,7 +54,9 @@ def network_spectrum(
     if deterministic:
         exponents, spurious = _with_true_decay(exponents, model, orbit, dimension)
         if sums.reliable and sums.value is not None:
-            spurious = off_the_attractor(exponents, sums.value)
+            # A chaotic flow has a neutral direction, and so two dimensions at the least.
+            is_flow = model.step > 1 and (np.abs(exponents[1:]) <= margin).any()
+            spurious = off_the_attractor(exponents, max(sums.value, 2.0 * is_flow))
     else:
         exponents = exponents[:dimension]
         spurious = exponents < min(-margin, exponents[0])

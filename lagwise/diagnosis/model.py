@@ -17,6 +17,11 @@ FOLLOWED_STEPS = 60
 SATURATED = 0.2
 # Errors under this many standard deviations are the networks' own limit, whatever the series.
 PRECISION = 1e-3
+# Networks cut a linear model's error to a quarter or less on low-dimensional chaos, and to about
+# a half under heavy noise.
+DETERMINISTIC_GAIN = 0.6
+# A map that stretches by more nats than this in one step folds too sharply for small networks.
+MOST_STRETCHING = 0.25
 CLEANING_ROUNDS = 2
 LONGEST_CROSSING = 4  # steps of a gap that the networks' forecasts may fill
 
@@ -45,7 +50,15 @@ class Model:
 
 def learn(series: Floats, delay: int, random_state: int | None) -> Model:
     """Fit the committee to a standardised series, and test it."""
-    data = resample(series, map_step(series, delay), LONGEST_ORBIT)
+    model = _learn(series, map_step(series, delay), random_state)
+    stretching = np.median(model.exponents) * model.step
+    if model.step > 1 and stretching > MOST_STRETCHING and model.gain < DETERMINISTIC_GAIN:
+        return _learn(series, model.step // 2, random_state)
+    return model
+
+
+def _learn(series: Floats, step: int, random_state: int | None) -> Model:
+    data = resample(series, step, LONGEST_ORBIT)
     committee = MapCommittee.fit(data.values, data.step, random_state)
     errors = committee.held_out_errors(data.values)
     errors = errors[~np.isnan(errors)]

@@ -34,7 +34,7 @@ def screen(series: Floats, despike: bool, detrend: bool) -> Screened:
     if clipped := clipped_share(series):
         warnings.append(
             f"{clipped:.1%} of the values sit at the very limit of the range, as when a sensor "
-            "clips. What happened beyond the limit is lost."
+            "clips or a count reaches zero. Anything beyond the limit is lost."
         )
     if (step := resolution(series)) > COARSE * unit:
         warnings.append(

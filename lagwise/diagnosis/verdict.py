@@ -5,11 +5,9 @@ from typing import NamedTuple
 from dynsys.nonlinearity import SurrogateTest
 from dynsys.repetition import Repetition
 from dynsys.spectrum import Spectrum
-from lagwise.diagnosis.model import Model
+from lagwise.diagnosis.model import DETERMINISTIC_GAIN, Model
 
-# Networks cut the linear model's error to a quarter or less on low-dimensional chaos, and hardly
-# below 0.8 on nonlinear noise. Between the two limits lies chaos under heavy noise.
-DETERMINISTIC_GAIN = 0.6
+# On nonlinear noise, networks seldom cut a linear model's error to under 0.8 of it.
 STOCHASTIC_GAIN = 0.75
 # Surrogates are never perfect, so a significant lead counts only if it is also this large.
 SURROGATE_LEAD = 0.85
