@@ -7,6 +7,7 @@ are cached in the temporary folder; ours are computed afresh.
 """
 
 import argparse
+import sys
 import time
 import warnings
 from dataclasses import replace
@@ -87,6 +88,7 @@ def chaos(data):
                 for model in (auto.committee_.members_[best], auto)
             )
             rows.append([*peers, alone, ours, ours / max(peers)])
+            print(orbit.name, noise, np.round(rows[-1], 2), file=sys.stderr)
             coverage.append(covered(auto, orbit.y, orbit.origins[::8], orbit.asked))
         rows.append(geometric_mean(rows))
         show(
@@ -109,10 +111,11 @@ class Blind(lagwise.AutoForecaster):
 def stages(data):
     arms = {"lagwise": {}, "blind space": {"kind": Blind}, "random search": {"algorithm": "random"}}
     common = {"effort": "quick", "networks_only": True}
+    orbits = [Orbit(name, noise) for noise in (0.0, 0.02) for name in CHAOTIC]
     times = np.array(
         [
             [orbit.valid_time(orbit.fit(**common, **arm).predict_from) for arm in arms.values()]
-            for orbit in (Orbit(name, noise) for noise in (0.0, 0.02) for name in CHAOTIC)
+            for orbit in orbits
         ]
     )
     rows = [

@@ -1,14 +1,36 @@
 """How every hot loop in the project is compiled."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered and fused, so that they vectorise. Full fastmath would also hide NaN.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+
+
+class _Notice(event.Listener):
+    """Says once that the wait is a compilation. Loading from the cache raises no such event."""
+
+    is_given = False
+
+    def on_start(self, compilation: Any) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if not self.is_given and module.partition(".")[0] in ("dynsys", "nets"):
+            self.is_given = True
+            logging.getLogger("lagwise").warning(
+                "lagwise is compiling its kernels. That takes up to a minute, on first use only."
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def kernel(function: Function, **options: bool) -> Function:

@@ -12,6 +12,11 @@ Integers = NDArray[np.int64]
 
 def as_series(x: ArrayLike, minimum: int = 2, *, allow_constant: bool = False) -> Floats:
     """Copy `x` into a 1-D float array with at least `minimum` values. NaN marks a gap."""
+    if len(columns := getattr(x, "columns", ())) > 1:
+        raise ValueError(
+            f"The series is a table, with the columns {', '.join(map(str, columns[:8]))}. Pass one "
+            "column of values. For many series, use lagwise.analyze_many or lagwise.search_many."
+        )
     series = as_numbers(x, "The series")
     if series.ndim == 2 and series.shape[1] == 1:
         series = series[:, 0]

@@ -1,13 +1,13 @@
 """Selection, crossover and mutation, by DEAP. An individual lists one option's index per gene."""
 
 import random
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import islice
+from types import FunctionType, ModuleType, SimpleNamespace
 
-from deap import base, tools
+from deap import base
+from deap.tools import crossover, mutation, selection, selNSGA2
 
 from genetic.candidate import Candidate
 from genetic.genome import Genome
@@ -20,8 +20,6 @@ MUTATED_GENES = 1.5  # on average, in a child
 LONG_JUMP = 0.25  # the chance that a mutation lands anywhere, and not next door
 FOUNDER_SCATTER = 0.5  # the chance that a gene of the first generation leaves its founder's value
 TRIES_PER_CHILD = 200  # after so many repeats, the space is taken to be used up
-
-_global_random = threading.RLock()
 
 
 class _ErrorAndSize(base.Fitness):
@@ -52,7 +50,8 @@ class Breeder:
         self.free = [locus for locus, options in enumerate(self.options) if len(options) > 1]
         self.population: list[Individual] = []
         self._tried: dict[Genome, Individual] = {}
-        self._state = random.Random(seed).getstate()
+        self._rng = random.Random(seed)
+        self._tools = _drawing_from(self._rng, crossover, mutation, selection)
 
     def propose(self) -> list[Genome]:
         """The next generation: fewer than `size` only if the space has run out."""
@@ -61,12 +60,11 @@ class Breeder:
             for group in (self.space.founders, self.space.prospects)
         )
         proposed = [genome for founder in plain + rich if (genome := self._claim(founder))]
-        with self._own_random_state():
-            for child in islice(self._children(rich or plain), TRIES_PER_CHILD * self.size):
-                if len(proposed) >= self.size:
-                    break
-                if self.space.allows(self._decode(child)) and (genome := self._claim(child)):
-                    proposed.append(genome)
+        for child in islice(self._children(rich or plain), TRIES_PER_CHILD * self.size):
+            if len(proposed) >= self.size:
+                break
+            if self.space.allows(self._decode(child)) and (genome := self._claim(child)):
+                proposed.append(genome)
         return proposed
 
     def learn(self, scored: Sequence[Candidate]) -> None:
@@ -81,17 +79,17 @@ class Breeder:
             )
             children.append(child)
         if self.algorithm == "nsga2":
-            self.population = tools.selNSGA2(self.population + children, self.size)
+            self.population = selNSGA2(self.population + children, self.size)
         else:
             self.population = children
 
     def _children(self, founders: list[Individual]) -> Iterator[Individual]:
-        highest = [len(options) - 1 for options in self.options]
+        tools, highest = self._tools, [len(options) - 1 for options in self.options]
         while True:
             if self.algorithm == "random":
                 yield tools.mutUniformInt(Individual(highest), 0, highest, 1.0)[0]
             elif founders:
-                child = Individual(random.choice(founders))
+                child = Individual(self._rng.choice(founders))
                 yield tools.mutUniformInt(child, 0, highest, FOUNDER_SCATTER)[0]
             elif self.algorithm == "generational":
                 pair = map(Individual, tools.selRoulette(self.population, 2, fit_attr="merit"))
@@ -101,20 +99,20 @@ class Breeder:
             else:
                 parents = tools.selTournament(self.population, 2, TOURNAMENT, fit_attr="merit")
                 child, mate = map(Individual, parents)
-                if random.random() < CROSSOVER_RATE:
+                if self._rng.random() < CROSSOVER_RATE:
                     tools.cxUniform(child, mate, 0.5)
                 yield self._nudged(child)
 
     def _nudged(self, child: Individual) -> Individual:
         """Options are in order of size, so most mutations move to a neighbouring one."""
         for locus in self.free:
-            if random.random() < MUTATED_GENES / len(self.free):
+            if self._rng.random() < MUTATED_GENES / len(self.free):
                 count = len(self.options[locus])
-                if GENES[locus] in ("family", "seasonal") or random.random() < LONG_JUMP:
-                    child[locus] = random.randrange(count)
+                if GENES[locus] in ("family", "seasonal") or self._rng.random() < LONG_JUMP:
+                    child[locus] = self._rng.randrange(count)
                 else:
                     reach = 1 + count // 8
-                    step = random.choice((-1, 1)) * random.randint(1, reach)
+                    step = self._rng.choice((-1, 1)) * self._rng.randint(1, reach)
                     child[locus] = min(max(child[locus] + step, 0), count - 1)
         return child
 
@@ -132,14 +130,16 @@ class Breeder:
     def _decode(self, individual: Individual) -> Genome:
         return Genome(*(options[i] for options, i in zip(self.options, individual, strict=True)))
 
-    @contextmanager
-    def _own_random_state(self) -> Iterator[None]:
-        """DEAP draws from the global generator: lend it our state, then restore the caller's."""
-        with _global_random:
-            callers = random.getstate()
-            random.setstate(self._state)
-            try:
-                yield
-            finally:
-                self._state = random.getstate()
-                random.setstate(callers)
+
+def _drawing_from(rng: random.Random, *modules: ModuleType) -> SimpleNamespace:
+    """Copies of DEAP's operators in which `random` is `rng`.
+
+    The originals draw from the global generator. Saving and restoring its state would not do:
+    other threads, Dask's among them, draw from it in between.
+    """
+    scope = {name: value for module in modules for name, value in vars(module).items()}
+    scope["random"] = rng
+    for name, value in list(scope.items()):
+        if isinstance(value, FunctionType):
+            scope[name] = FunctionType(value.__code__, scope, name, value.__defaults__)
+    return SimpleNamespace(**scope)

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from dynsys.series import as_choice
 
 REFERENCE_LENGTH = 1000
-MAX_GROWTH = 3.0  # a longer series gets more work, up to this factor
+MAX_GROWTH = 2.5  # a longer series gets only a little more work, since training samples it
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Effort:
 
     def budget(self, samples: int) -> float:
         ratio = samples / REFERENCE_LENGTH
-        return self.work * min(ratio, np.sqrt(ratio), MAX_GROWTH)
+        return self.work * min(ratio, ratio**0.25, MAX_GROWTH)
 
 
 EFFORTS = {

@@ -31,7 +31,7 @@ from nets.base import Forecaster, as_horizon, check_range, require_length
 from nets.history import History, future_index
 from nets.intervals import Calibration
 
-MIN_POINTS = 8
+MIN_POINTS = 6
 MIN_POINTS_TO_DIAGNOSE = 30
 FINAL_SHARE = 0.12
 MIN_CALIBRATED_STEPS = 50  # `predict_interval` may be asked for more than the horizon

@@ -20,10 +20,12 @@ from genetic.workers import job_count
 from lagwise import jobs
 from lagwise.report.contents import grid_of
 from lagwise.report.page import Grid, Link, Page, Section
+from lagwise.storage.folder import JOURNAL
 from lagwise.text import as_csv, file_name
 
 MAX_PROCESSES = 32  # each holds a few hundred megabytes of libraries
 MIN_FOR_PROCESSES = 6  # fewer series are done before processes have started
+ONE_THREAD = {"NUMBA_NUM_THREADS": "1"}  # for each process, as they already fill the cores
 IN_FLIGHT = 256  # tasks handed out ahead: enough for a large cluster, and a bound on memory
 
 
@@ -76,6 +78,12 @@ class Runner:
     executor: Executor | None = None
     progress: Progress | None = None
     journal: Journal | None = None
+
+    def __post_init__(self) -> None:
+        if self.out and not self.journal and (self.out / JOURNAL).exists():
+            raise ValueError(
+                f"{self.out} holds a search, which this would overwrite. Name another."
+            )
 
     def folder(self, number: int, name: str) -> Path | None:
         return self.out and self.out / "series" / file_name(number + 1, name)
@@ -149,7 +157,7 @@ class Runner:
         # library's processes, loky's need no `if __name__ == "__main__"` in the caller's script.
         from joblib.externals.loky import ProcessPoolExecutor
 
-        processes = ProcessPoolExecutor(count, initializer=_die_with_parent)
+        processes = ProcessPoolExecutor(count, initializer=_die_with_parent, env=ONE_THREAD)
         try:
             yield processes
         finally:

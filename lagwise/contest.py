@@ -1,16 +1,17 @@
 """A backtest of named models on the series of a file."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 import dynsys
 import nets
+from dynsys.series import Integers
 from lagwise.auto import AutoForecaster
 from lagwise.cautions import ForecastWarning
-from lagwise.tables import Table, Unreadable
+from lagwise.tables import Table
 from nets.backtesting import choose_origins
 from nets.baselines.simple import as_season
 from nets.history import calendar_season
@@ -54,15 +55,11 @@ def as_names(listed: str | None) -> Sequence[str]:
     return names
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """`ranking` has a row a model. The other tables start with `unique_id`, given many series."""
-
-    summary: str
-    ranking: pd.DataFrame
-    scores: pd.DataFrame
-    forecasts: pd.DataFrame
-    warnings: list[str]
+def pooled(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each model's mean rank and mean errors over many series."""
+    by_model = scores.groupby("model")
+    means = by_model[[key for key in POOLED if key in scores]].mean()
+    return means.assign(series=by_model["rank"].count()).sort_values("rank")
 
 
 @dataclass(frozen=True)
@@ -80,45 +77,8 @@ class Contest:
     effort: str
     seed: int
 
-    def run(
-        self, tables: Sequence[Table | Unreadable], progress: Callable[[str, float], None]
-    ) -> Outcome:
-        """Among many series, one that fails is reported and the rest go on."""
-        results, troubles = {}, []
-        for done, table in enumerate(tables):
-            progress("Backtesting", done / len(tables))
-            label = f"{table.name}: " if len(tables) > 1 else ""
-            try:
-                results[table.name], summary = self._backtest(table)
-            except ValueError as error:
-                troubles.append(f"{label}{error}")
-            else:
-                result = results[table.name]
-                failures = [f"{name} failed: {why}" for name, why in result.failures.items()]
-                troubles += [label + line for line in (*failures, *result.notes)]
-        if not results:
-            raise ValueError(troubles[0])
-        scores = _stacked({name: each.table.reset_index() for name, each in results.items()})
-        forecasts = _stacked({name: each.forecasts for name, each in results.items()})
-        if len(tables) > 1:
-            by_model = scores.groupby("model")
-            ranking = by_model[[key for key in POOLED if key in scores]].mean()
-            ranking = ranking.assign(series=by_model["rank"].count()).sort_values("rank")
-            summary = f"Means over {len(results):,} series, each ranked by {self.rank_by}."
-            return Outcome(summary, ranking, scores, forecasts, troubles)
-        if (origins := forecasts["cutoff"].nunique()) < FEW_ORIGINS:
-            troubles.append(
-                f"The ranking rests on {origins} of the {FEW_ORIGINS} or more origins that it "
-                "needs. Lower --stride or --horizon, or raise --test."
-            )
-        return Outcome(summary, result.table, scores.iloc[:, 1:], forecasts.iloc[:, 1:], troubles)
-
-    def _backtest(self, table: Table | Unreadable) -> tuple[nets.Backtest, str]:
-        if isinstance(table, Unreadable):
-            raise ValueError(table.reason)
-        test = int(self.test) if self.test.is_integer() else self.test
-        origins = choose_origins(len(table.y), self.horizon, test, self.step)
-        season = self._season(table.y.iloc[: origins[0]])
+    def run(self, table: Table) -> nets.Backtest:
+        origins, season = self._protocol(table)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ForecastWarning)  # the table shows the real errors
             result = nets.backtest(
@@ -132,11 +92,25 @@ class Contest:
                 season=season,
                 rank_by=self.rank_by,
             )
+        if len(origins) < FEW_ORIGINS:
+            result.notes.append(
+                f"The ranking rests on {len(origins)} of the {FEW_ORIGINS} or more origins that it "
+                "needs. Lower --stride or --horizon, or raise --test."
+            )
+        return result
+
+    def describe(self, table: Table) -> str:
+        origins, season = self._protocol(table)
         cycle = f"{season:.4g}" if season else "none"
-        return result, (
+        return (
             f"Fitted on the first {origins[0]:,} values. Origins: {len(origins):,}; horizon: "
             f"{self.horizon:,}; loop: {self.loop}; season: {cycle}; ranked by {self.rank_by}."
         )
+
+    def _protocol(self, table: Table) -> tuple[Integers, float | None]:
+        test = int(self.test) if self.test.is_integer() else self.test
+        origins = choose_origins(len(table.y), self.horizon, test, self.step)
+        return origins, self._season(table.y.iloc[: origins[0]])
 
     def _season(self, training: pd.Series) -> float | None:
         """As given, or else the calendar's, or else as measured before the first origin."""
@@ -155,7 +129,3 @@ class Contest:
             "random_state": self.seed,
         }
         return model.set_params(**{k: v for k, v in settings.items() if k in model.get_params()})
-
-
-def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, names=["unique_id"]).reset_index(level=0).reset_index(drop=True)

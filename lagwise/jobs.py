@@ -1,9 +1,7 @@
 """The work on one table: what is computed, and the files that hold it."""
 
 import json
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -48,8 +46,7 @@ def diagnosis_files(
 
 def search(table: Table, auto: AutoForecaster) -> Forecast:
     """Fit `auto` on the table, and forecast its horizon."""
-    with _without_cautions():
-        auto.fit(table.y, table.X)
+    nets.Forecaster.fit(auto, table.y, table.X)  # the base class issues no warnings; we return them
     result = forecast(auto, auto.horizon, future=table.future)
     noted = auto.diagnosis_.warnings if auto.diagnosis_ else ()
     return Forecast(result.table, list(dict.fromkeys([*auto.warnings_, *result.warnings, *noted])))
@@ -99,8 +96,7 @@ def forecast(
     horizon = nets.base.as_horizon(model.get_params()["horizon"] if horizon is None else horizon)
     past = {} if table is None else {"history": table.y, "X_history": table.X}
     drivers, noted = _future_drivers(model, horizon, table, table.future if table else future)
-    with _without_cautions():
-        values = model.predict(horizon, X=drivers, **past)
+    values = nets.Forecaster.predict(model, horizon, X=drivers, **past)
     if not isinstance(values, pd.Series):
         values = pd.Series(values, future_index(pd.RangeIndex(len(model.training_)), horizon))
     columns = {"ds": values.index, "forecast": values.to_numpy()}
@@ -151,11 +147,3 @@ def _future_drivers(
         "forecast from their own past, and the intervals leave out that error. To give them, end "
         "the file with rows that hold the drivers and an empty target."
     ]
-
-
-@contextmanager
-def _without_cautions() -> Iterator[None]:
-    """These functions return the warnings as text."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", cautions.ForecastWarning)
-        yield

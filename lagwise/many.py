@@ -25,9 +25,10 @@ from lagwise.accuracy import COMMITTEE, LAST_VALUE
 from lagwise.auto import AutoForecaster
 from lagwise.batch import Batch, Outcome, Runner
 from lagwise.diagnosis import analyze
-from lagwise.storage.folder import JOURNAL, journal_of
+from lagwise.storage.folder import journal_of
 from lagwise.storage.model import save_many
 from lagwise.tables import Table, Unreadable, read_many
+from lagwise.text import as_csv
 from lagwise.validation import invariants
 
 # A report takes longer to draw than a short series does to diagnose, and nobody opens a thousand.
@@ -47,10 +48,6 @@ def analyze_many(
 ) -> Batch:
     """Diagnose each series: one row a series, with unreliable estimates left blank."""
     tables, runner = _tables(source), Runner(_path(out), n_jobs, executor, progress)
-    if runner.out and (runner.out / JOURNAL).exists():
-        raise ValueError(
-            f"{out} holds a search, whose report this would replace. Use another folder."
-        )
     with_page = out is not None and len(tables) <= MAX_PAGES
     outcomes = runner.run(_tasks(tables, lambda _, table: partial(_diagnose, table, dt, with_page)))
     return runner.publish(outcomes, "Diagnosis", "diagnosis.csv", {"dt": dt or "each file's"})
@@ -123,10 +120,6 @@ def forecast_many(
     else:
         tasks = _tasks(_tables(source), lambda _, table: partial(forecast, table.name, table))
     runner = Runner(_path(out), n_jobs=1)
-    if runner.out and (runner.out / JOURNAL).exists():
-        raise ValueError(
-            f"{out} holds a search, whose files this would replace. Use another folder."
-        )
     return runner.publish(runner.run(tasks), "Forecasts", "forecast.csv", {"horizon": horizon})
 
 
@@ -141,14 +134,17 @@ def backtest_many(
     progress: Progress | None = None,
     **options: Any,
 ) -> Batch:
-    """Run `nets.backtest` on each series: one row for each series and model.
-
-    `models` may also be a function that takes a series' `Table` and returns the models for it.
-    """
+    """Run `nets.backtest` on each series, with its `options`: one row for each series and model."""
+    run = partial(_plain_backtest, models=models, horizon=horizon, options=options)
     runner = Runner(_path(out), n_jobs, executor, progress)
-    task = partial(_backtest, models=models, horizon=horizon, options=options)
-    outcomes = runner.run(_tasks(_tables(source), lambda _, table: partial(task, table)))
-    return runner.publish(outcomes, "Backtests", "backtest.csv", {"horizon": horizon, **options})
+    return backtest_each(run, source, runner, {"horizon": horizon, **options})
+
+
+def backtest_each(
+    run: Callable[[Table], nets.Backtest], source: Any, runner: Runner, settings: Mapping[str, Any]
+) -> Batch:
+    outcomes = runner.run(_tasks(_tables(source), lambda _, table: partial(_backtest, table, run)))
+    return runner.publish(outcomes, "Backtests", "scores.csv", settings)
 
 
 def _diagnose(table: Table, dt: float | None, with_page: bool) -> Outcome:
@@ -177,13 +173,18 @@ def _search(
     return Outcome(_columns(result.table), headline, (*table.warnings, *result.warnings), files)
 
 
-def _backtest(table: Table, models: Any, horizon: int, options: Mapping[str, Any]) -> Outcome:
-    chosen = models(table) if callable(models) else models
-    result = nets.backtest(chosen, table.y, horizon, table.X, **options)
+def _plain_backtest(
+    table: Table, models: Any, horizon: int, options: Mapping[str, Any]
+) -> nets.Backtest:
+    return nets.backtest(models, table.y, horizon, table.X, **options)
+
+
+def _backtest(table: Table, run: Callable[[Table], nets.Backtest]) -> Outcome:
+    result = run(table)
     ranked = result.table.reset_index(names="model")
     headline = ranked.drop(columns=["rank", "seconds"]).iloc[0].rename({"model": "best model"})
-    failures = (f"{name} failed: {reason}" for name, reason in result.failures.items())
-    return Outcome(_columns(ranked), headline.to_dict(), (*table.warnings, *failures))
+    files: jobs.Files = {"forecasts.csv": as_csv(result.forecasts)}
+    return Outcome(_columns(ranked), headline.to_dict(), (*table.warnings, *result.troubles), files)
 
 
 def _tables(source: Any) -> list[Table | Unreadable]:

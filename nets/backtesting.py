@@ -49,10 +49,13 @@ class Backtest:
     failures: dict[str, str]
     notes: list[str]
 
+    @property
+    def troubles(self) -> list[str]:
+        """The failures and the notes, as sentences."""
+        return [*(f"{name} failed: {error}" for name, error in self.failures.items()), *self.notes]
+
     def __repr__(self) -> str:
-        failures = [f"{name} failed: {error}" for name, error in self.failures.items()]
-        table = self.table.to_string(float_format="{:.4g}".format)
-        return "\n".join([table, *failures, *self.notes])
+        return "\n".join([self.table.to_string(float_format="{:.4g}".format), *self.troubles])
 
 
 def backtest(

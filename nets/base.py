@@ -246,7 +246,7 @@ def require_length(model: Forecaster, history: History, needed: int) -> None:
     if (count := np.count_nonzero(~np.isnan(history.y))) < needed:
         raise ValueError(
             f"The series is too short: it has {count} points, and this {type(model).__name__} "
-            f"needs at least {needed}. Pass a longer series, or use a smaller model."
+            f"needs at least {needed}. Pass a longer series, or use a simpler model."
         )
 
 

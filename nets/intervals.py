@@ -22,6 +22,9 @@ MIN_COVER = 0.4  # a step is calibrated if this share of the origins reaches it
 SHAPE_PRIOR = 20  # independent errors at which their own quantiles count as much as the normal's
 GROWTH_PRIOR = 3  # the same, for the growth with the step against a random walk's
 MIN_FREEDOM = 3.0
+# Off an attractor the size of the errors drifts, and a short block has seen little of that. The
+# width grows by up to this share, and by half of it on so many held-out points.
+DRIFT, DRIFT_POINTS = 0.15, 60
 MEAN_ABSOLUTE_NORMAL = np.sqrt(2 / np.pi)
 
 
@@ -80,11 +83,12 @@ class Calibration:
         reliances = RELIANCES if points >= 5 * SHAPE_PRIOR else RELIANCES[:1]
         power, reliance = min(((p, r) for p in powers for r in reliances), key=misfit)
         typical, usual, scale = scaled(power, reliance)
+        drift = 0.0 if is_bounded else DRIFT * DRIFT_POINTS / (DRIFT_POINTS + points)
         ceiling = np.sqrt(2) * np.nanmean(np.abs(series - np.nanmean(series)))
         return cls(
             typical,
             usual,
-            _quantiles(errors / scale, independent),
+            _quantiles(errors / scale, independent) * (1 + drift),
             power,
             least,
             reliance,

@@ -42,10 +42,11 @@ def analyze(
                 batch = lagwise.analyze_many(
                     table, dt, out=out, n_jobs=jobs, executor=executor, progress=progress
                 )
-            shared.report_troubles(batch)
+            shared.report_troubles(batch, out)
             rows = batch.table
             typer.echo(job.as_json(rows.to_dict("records")) if json else as_csv(rows), nl=False)
         else:
+            shared.refuse_scheduler(scheduler)
             step = (table.dt or 1.0) if dt is None else dt
             with terminal.progress_bar() as progress:
                 progress("Diagnosing", 0.0)

@@ -1,5 +1,6 @@
 """lagwise backtest"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -46,6 +47,8 @@ def backtest(
         Path | None,
         typer.Option(metavar="DIR", help="Write every measure and every forecast here, as CSV."),
     ] = None,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
 ) -> None:
     """Rank forecasters by their errors on the end of a series, which none of them has seen.
 
@@ -53,7 +56,10 @@ def backtest(
     """
     with terminal.plain_failures():
         tables = shared.read_tables(file, reading)
-        from lagwise import contest, jobs
+        from lagwise import contest
+        from lagwise.batch import Runner
+        from lagwise.jobs import write
+        from lagwise.many import backtest_each
         from lagwise.text import as_csv
 
         rules = contest.Contest(
@@ -68,15 +74,26 @@ def backtest(
             effort,
             seed,
         )
-        with terminal.progress_bar() as progress:
-            result = rules.run(tables if isinstance(tables, list) else [tables], progress)
-        terminal.warn(result.warnings)
-        terminal.say(result.summary)
-        table = result.ranking
+        if isinstance(tables, list):
+            with shared.executor_at(scheduler) as executor, terminal.progress_bar() as progress:
+                runner = Runner(out, jobs, executor, progress)
+                batch = backtest_each(rules.run, tables, runner, asdict(rules))
+            shared.report_troubles(batch, out)
+            terminal.say(f"Means over {len(batch.overview):,} series, each ranked by {rank_by}.")
+            table = contest.pooled(batch.table)
+        else:
+            shared.refuse_scheduler(scheduler)
+            with terminal.progress_bar() as progress:
+                progress("Backtesting", 0.0)
+                result = rules.run(tables)
+            terminal.warn(result.troubles)
+            terminal.say(rules.describe(tables))
+            table = result.table
+            if out is not None:
+                files = {"scores.csv": table.reset_index(), "forecasts.csv": result.forecasts}
+                write(out, {name: as_csv(frame) for name, frame in files.items()})
         shown = [key for key in table if key in SHOWN or key in ("rank", "series", rank_by)]
         cells = table[shown].astype(float).map("{:.4g}".format).replace("nan", "-")
         terminal.show_table(["model", *(SHOWN.get(key, key) for key in shown)], cells.itertuples())
         if out is not None:
-            files = {"scores.csv": result.scores, "forecasts.csv": result.forecasts}
-            jobs.write(out, {name: as_csv(frame) for name, frame in files.items()})
-            terminal.say(f"Scores: {out / 'scores.csv'}", f"Forecasts: {out / 'forecasts.csv'}")
+            terminal.say(f"Scores: {out / 'scores.csv'}")

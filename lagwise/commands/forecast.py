@@ -49,7 +49,7 @@ def forecast(
         if isinstance(loaded, Models) or isinstance(tables, list):
             listed = tables if tables is None or isinstance(tables, list) else [tables]
             batch = lagwise.forecast_many(loaded, listed, horizon, out=out)
-            shared.report_troubles(batch)
+            shared.report_troubles(batch, out)
             typer.echo(as_csv(batch.table), nl=False)
         else:
             result = jobs.forecast(loaded, horizon, tables)

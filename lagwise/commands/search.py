@@ -73,7 +73,7 @@ def search(
                         out, job.search_files(table, auto, result, shared.origin(file, reading))
                     )
         if isinstance(table, list):
-            shared.report_troubles(batch)
+            shared.report_troubles(batch, out)
             terminal.say(f"Forecast {len(table) - len(batch.failed):,} of {len(table):,} series.")
         else:
             terminal.warn(result.warnings)

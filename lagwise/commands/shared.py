@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -61,10 +62,17 @@ def executor_at(scheduler: str | None) -> AbstractContextManager[Executor | None
     return nullcontext() if scheduler is None else dask_executor(scheduler)
 
 
-def report_troubles(batch: "Batch") -> None:
+def refuse_scheduler(scheduler: str | None) -> None:
+    if scheduler is not None:
+        raise ValueError("A cluster shares out many series, and this is one. Drop --scheduler.")
+
+
+def report_troubles(batch: "Batch", out: Path | None) -> None:
     """Name each series that failed. The run as a whole fails only if all did."""
     terminal.warn(f"{name} failed: {reason}" for name, reason in batch.failed.items())
     if batch.table.empty:
         raise ValueError("No series could be used. The warnings above say why.")
-    if batch.warnings:
+    if batch.warnings and out:
         terminal.note(f"{len(batch.warnings):,} series have warnings; the index page lists them.")
+    else:
+        terminal.warn(f"{name}: {line}" for name, lines in batch.warnings.items() for line in lines)

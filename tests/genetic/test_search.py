@@ -135,6 +135,15 @@ def test_breeding_climbs_a_hill_faster_than_chance(algorithm):
     assert ours < 0.8 * chance
 
 
+def test_draws_from_the_global_generator_meanwhile_change_nothing(monkeypatch):
+    def proposals():
+        return Breeder(SPACE, 30, "nsga2", 0).propose()
+
+    undisturbed, allows = proposals(), Space.allows
+    monkeypatch.setattr(Space, "allows", lambda *given: random.random() < 2 and allows(*given))
+    assert proposals() == undisturbed
+
+
 def test_typical_error_counts_a_halving_the_same_at_every_step():
     errors = np.array([[0.01, 1.0], [0.03, 3.0]])
     assert typical_error(errors) == pytest.approx(0.2)

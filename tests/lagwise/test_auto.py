@@ -183,7 +183,7 @@ def test_hard_input_gives_a_sensible_forecast_and_says_what_limits_it(y, horizon
     [
         ([], {}, "empty"),
         (np.ones(100), {}, "constant"),
-        ([1, 2, 4], {}, "at least 8"),
+        ([1, 2, 4], {}, "at least 6"),
         ([1, "x", 3], {}, "text"),
         (np.full(100, np.nan), {}, "NaN"),
         (np.append(noise(99), np.inf), {}, "infinite at position 99"),

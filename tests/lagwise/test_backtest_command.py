@@ -63,7 +63,7 @@ def test_many_series_are_pooled_and_a_bad_one_is_named(run):
     result = run(frame, "--horizon 3 --models mean,theta")
     assert ranked(result) == ["theta", "mean"]
     assert "2 series" in result.stdout
-    assert "tiny: " in result.stderr
+    assert "tiny failed: " in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -156,7 +156,7 @@ def test_many_series_are_searched_resumed_and_forecast(shops, tmp_path, monkeypa
     assert list(table(text)) == ["unique_id", *COLUMNS]
     assert table(text).ds.tolist()[::3] == ["2020-01-01", "2019-01-01"]
     assert list(json.loads((tmp_path / "summary.json").read_text())["failed"]) == ["flat"]
-    monkeypatch.setattr(lagwise.AutoForecaster, "fit", None)  # nothing is left to fit
+    monkeypatch.setattr(lagwise.AutoForecaster, "_fit", None)  # nothing is left to fit
     run(*arguments)
     assert (tmp_path / "forecast.csv").read_text() == text
     assert run("forecast", tmp_path / "model.lagwise").stdout == text
