@@ -1,6 +1,6 @@
 """How often `lagwise.analyze` is right with no parameters, beside nolds and NeuroKit2.
 
-    python benchmarks/diagnostics.py [PART ...] [--panel development] [--seeds 10 11] [--data DIR]
+    python benchmarks/diagnostics.py [PART ...] [--panel development] [--seeds 20 21] [--data DIR]
 
 The parts are accuracy, short, peers, recordings and time. Peers' results are cached.
 """
@@ -186,7 +186,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--panel", choices=PANELS, default="confirmation")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[10, 11])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[20, 21])
     parser.add_argument("--data", type=Path, help="the folder of recordings that are not shipped")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):

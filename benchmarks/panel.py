@@ -261,9 +261,6 @@ DEVELOPMENT = [
         lambda x, y, e, f: x * exp(1.8 * (1 - x) + 0.15 * e), e)),
     Process("seasonal-counts", "stochastic", lambda t, e, rng: rng.poisson(
         6 + 4 * sin(2 * pi * t / 12))),
-]
-
-CONFIRMATION = [
     System("sine-map", lambda s: (0.97 * sin(pi * s[0]),), (0.3,)),
     System("cubic-map", lambda s: (2.8 * s[0] * (1 - s[0] ** 2),), (0.3,)),
     System("skew-tent", lambda s: (0.99 * min(s[0] / 0.4, (1 - s[0]) / 0.6),), (0.3,)),
@@ -306,5 +303,46 @@ CONFIRMATION = [
         lambda x, y, e, f: 2.8 * x * (1 - x) + 0.02 * e, e, 0.6)),
     Process("weekly-counts", "stochastic", lambda t, e, rng: rng.poisson(
         exp(1 + sin(2 * pi * t / 52) + 0.1 * ar(e, 0.8)))),
+]
+
+CONFIRMATION = [
+    System("logistic-3.9", logistic(3.9), (0.3,)),
+    System("maynard-smith", lambda s: (4 * s[0] / (1 + s[0] ** 8),), (0.5,)),
+    System("cusp", lambda s: (1 - 1.9 * abs(s[0]) ** 1.5,), (0.3,)),
+    System("two-lobe-map", lambda s: (3.5 * sin(s[0]),), (0.3,)),
+    System("kaplan-yorke", lambda s: (1 - 1.9999 * s[0] ** 2, 0.2 * s[1] + s[0]), (0.3, 0.1),
+           observed=1),
+    System("predator-prey", lambda s: (s[0] * exp(3 * (1 - s[0]) - 5 * s[1]),
+                                       s[0] * (1 - exp(-5 * s[1]))), (0.5, 0.5)),
+    System("lorenz-45", lambda s: (16 * (s[1] - s[0]), s[0] * (45.92 - s[2]) - s[1],
+                                   s[0] * s[1] - 4 * s[2]), (1, 1, 40), 0.03, 6),
+    System("lu", lambda s: (36 * (s[1] - s[0]), 20 * s[1] - s[0] * s[2], s[0] * s[1] - 3 * s[2]),
+           (1, 2, 20), 0.04, 10),
+    System("rossler-14", rossler(0.1, 0.1, 14), (1, 1, 0), 0.5, 25),
+    System("burke-shaw", lambda s: (-10 * (s[0] + s[1]), -s[1] - 10 * s[0] * s[2],
+                                    10 * s[0] * s[1] + 13), (0.6, 0, 0), 0.03, 6),
+    System("arneodo", lambda s: (s[1], s[2], 5.5 * s[0] - 3.5 * s[1] - s[2] - s[0] ** 3),
+           (0.2, 0.2, 0.2), 0.2, 8),
+    System("sprott-f", lambda s: (s[1] + s[2], 0.5 * s[1] - s[0], s[0] ** 2 - s[2]),
+           (0.05, 0.05, 0.05), 0.4, 8),
+    System("mackey-glass-20", mackey_glass, (0.9,), 5.0, 10, tau=20),
+    System("ricker-cycle", lambda s: (s[0] * exp(2.6 * (1 - s[0])),), (0.5,), verdict="regular"),
+    System("lorenz-cycle", lambda s: (10 * (s[1] - s[0]), s[0] * (160 - s[2]) - s[1],
+                                      s[0] * s[1] - 8 / 3 * s[2]), (1, 1, 150), 0.02, 10,
+           verdict="regular"),
+    System("fitzhugh-nagumo", lambda s: (s[0] - s[0] ** 3 / 3 - s[1] + 0.5,
+                                         0.08 * (s[0] + 0.7 - 0.8 * s[1])), (0, 0), 0.7, 10,
+           verdict="regular"),
+    Process("sawtooth", "regular", lambda t, e, rng: t % 23.7),
+    Process("phase-modulated", "regular", lambda t, e, rng: sin(0.4 * t + 1.5 * sin(0.0613 * t))),
+    Process("heavy-tailed", "stochastic", lambda t, e, rng: ar(rng.standard_t(3, len(t)), 0.6)),
+    Process("moving-average", "stochastic", lambda t, e, rng: lfilter(np.hanning(14), [1], e)),
+    Process("exp-ar2", "stochastic", lambda t, e, rng: exp(0.12 * ar(e, 1.7, -0.95))),
+    Process("brownish", "stochastic", lambda t, e, rng: coloured(e, 1.5)),
+    Process("nonlinear-ma", "stochastic", lambda t, e, rng: e + 0.8 * np.roll(e, 1) ** 2),
+    Process("noisy-two-cycle", "stochastic", lambda t, e, rng: driven(
+        lambda x, y, e, f: x * exp(2.1 * (1 - x) + 0.2 * e), e)),
+    Process("daily-counts", "stochastic", lambda t, e, rng: rng.poisson(
+        np.array([9, 10, 11, 10, 14, 5, 3])[t.astype(int) % 7])),
 ]
 # fmt: on

@@ -39,7 +39,6 @@ MOST_CLIMB = 0.04
 CLEAR_OF_NOISE = 3.0
 # Finite scales bias even a flat plateau by about this share per dimension of the attractor.
 FINITE_SCALE = 0.03
-CROWDED = 0.15  # a share of all pairs that no ball in a scaling region should hold
 ENTROPY_PAIRS = 500  # a ratio of counts this large is good to a few percent
 
 
@@ -146,15 +145,14 @@ def correlation_dimension(
     independent = counts / max(1, delay * len(kept) / len(times))
     lowest = max(0, min(dimension - 1, len(counts) - BAND))
     plateau = flattest_plateau(slopes, independent, RADII, lowest, smallest)
-    sums = counts / max(1, admissible_pairs(times[kept], theiler))
-    doubt = _doubt(plateau, sums, len(times) / delay, noise)
+    doubt = _doubt(plateau, len(times) / delay, noise)
     plateau = plateau or flattest_plateau(slopes, independent, RADII, lowest, 0.0)
     return CorrelationDimension(
         **_readings(plateau, counts, spread(raw), delay * dt, len(times) / delay),
         noise=noise,
         radii=RADII * spread(raw),
         dimensions=np.arange(1, len(counts) + 1),
-        sums=sums,
+        sums=counts / max(1, admissible_pairs(times[kept], theiler)),
         slopes=slopes,
         delay=delay,
         theiler=theiler,
@@ -175,7 +173,7 @@ def _deepest_vectors(
     return complete_vectors(series, depth, delay, theiler + 2)
 
 
-def _doubt(plateau: Plateau | None, sums: Floats, delays: float, noise: float | None) -> str:
+def _doubt(plateau: Plateau | None, delays: float, noise: float | None) -> str:
     if plateau is None and noise:
         return "no scales are left between the noise and the size of the attractor"
     if plateau is None:
@@ -184,8 +182,6 @@ def _doubt(plateau: Plateau | None, sums: Floats, delays: float, noise: float | 
         return "the slope keeps rising with the embedding dimension, as it does for noise"
     if plateau.scatter > MOST_SCATTER * max(plateau.value, 1):
         return "the slope has no plateau: it changes with the radius"
-    if plateau.value > MOST_SCATTER and sums[plateau.rows.start, plateau.columns.start] > CROWDED:
-        return "most states crowd into one spot, as between spikes, and hide the attractor"
     # Eckmann and Ruelle: a decade of scaling at dimension D takes 10^(D / 2) independent points,
     # and ten times as many to leave pairs at its lower end.
     if delays < 10 ** (1 + plateau.value / 2):

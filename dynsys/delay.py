@@ -24,6 +24,10 @@ STILL_REDUNDANT = 0.8
 LATEST_MINIMUM = 2.0
 # A clear minimum is not undercut within this multiple of its lag.
 CLEARANCE = 1.3
+# In a map, the information at lag 1 passes the linear part by this share of the entropy,
+FOLDING = 0.12
+# and half of it is gone for good well within this many steps.
+MAP_MEMORY = 12
 # The series must span this many delays for its memory to be told from a drift.
 FEWEST_DELAYS = 20
 # A curve with more lags than this is computed on an even grid, unless max_lag is given.
@@ -71,6 +75,8 @@ def optimal_delay(x: ArrayLike, max_lag: int | None = None, *, method: str = "au
     minimum = _first_clear_minimum(lags, information, acf, crossing) if method == "auto" else None
     if method == "auto" and crossing == 1:
         value, reason = 1, "successive values are already decorrelated, as in a map or in noise"
+    elif method == "auto" and _is_map(lags, information, acf):
+        value, reason = 1, "each value fixes the next far more than their correlation explains"
     elif minimum is not None:
         value, reason = minimum, "the first minimum of mutual information"
     else:
@@ -128,6 +134,16 @@ def _information(series: Floats, lags: Integers, bins: int | None = None) -> Flo
     symbols = np.searchsorted(edges, series, side="right").astype(np.uint16)
     symbols[np.isnan(series)] = bins
     return _information_by_lag(symbols, bins, lags)
+
+
+def _is_map(lags: Integers, information: Floats, acf: Floats) -> bool:
+    """A map that lingers in one lobe is correlated for long, yet folds at every step."""
+    if lags[1] != 1:
+        return False
+    linear = -0.5 * np.log(max(1 - acf[1] ** 2, 1e-12))  # what Gaussian values would share
+    later = information[1 : MAP_MEMORY + 1]
+    folds = information[1] - later.min() / 2 - linear > FOLDING * information[0]
+    return bool(folds and later[len(later) // 2 :].max() < information[1] / 2)
 
 
 def _first_clear_minimum(

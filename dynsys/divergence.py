@@ -87,7 +87,8 @@ def largest_lyapunov(
     `method="kantz"` takes the root mean square distance to five neighbours before the logarithm.
     The slope is in nats per unit of `dt`. It is fitted over `region`, by default from when the
     pairs have turned into the unstable direction until they near the attractor's size. Noise
-    shortens that stretch and flattens it. `max_vectors` follows only that many vectors.
+    shortens that stretch and flattens it, and so does the neutral direction of a flow that keeps
+    its phase. `max_vectors` follows only that many vectors.
 
     Examples
     --------

@@ -46,10 +46,12 @@ def study(
     """The fields of a `Diagnosis` that need the networks or the surrogates."""
     standard = standardise(series)
     delay = embedding.delay if delay_is_reliable else _delay_of_changes(standard, embedding.delay)
-    tests = _against_surrogates(standard, embedding._replace(delay=delay), surrogates, random_state)
     repeats = repetition(standard, delay, embedding.theiler)
     sums = dynsys.correlation_dimension(series, *embedding, dt=dt, max_vectors=PAIR_VECTORS)
     model = learn(standard, delay, random_state)
+    # Fast chaos on a slow drift between lobes is unpredictable a whole delay ahead.
+    tested = embedding._replace(delay=min(delay, 2 * model.step - 1))
+    tests = _against_surrogates(standard, tested, surrogates, random_state)
 
     deterministic = looks_deterministic(model, tests[0])
     ruled = deterministic or repeats.repeats
@@ -60,7 +62,9 @@ def study(
     else:
         orbit = cross_gaps(model.committee, model.data.values)
     may_be_chaos = deterministic and not repeats.repeats
-    spectrum = network_spectrum(model, orbit, embedding.dimension, sums, dt, may_be_chaos)
+    spectrum = network_spectrum(
+        model, orbit, embedding.dimension, embedding.delay, sums, dt, may_be_chaos
+    )
     verdict = decide(model, spectrum, tests[0], repeats, np.isfinite(series).sum() / delay)
     return {
         "verdict": verdict.name,

@@ -1,10 +1,13 @@
 """The best estimate of the Lyapunov spectrum, from the committee's Jacobians."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsys.correlation import CorrelationDimension
-from dynsys.embedding import count_vectors
+from dynsys.divergence import largest_lyapunov
+from dynsys.embedding import TooShortError, count_vectors
 from dynsys.prediction import root_mean_square
 from dynsys.series import Floats
 from dynsys.spectrum import (
@@ -27,12 +30,18 @@ COMPACT_PATTERNS = 1500
 FEWEST_PATTERNS = 12
 # A compact network has lags enough once one more no longer cuts its error by this factor.
 ENOUGH = 2.0
+# Networks that differ among themselves by this share, and pass a straight divergence curve by this
+# factor, are the ones at fault. Where they agree it is the curve, which can be a third too flat.
+DISCORD = 0.04
+OVERSHOOT = 1.3
+QUERIES = 2000
 
 
 def network_spectrum(
     model: Model,
     orbit: Floats,
     dimension: int,
+    delay: int,
     sums: CorrelationDimension,
     dt: float,
     deterministic: bool,
@@ -60,17 +69,48 @@ def network_spectrum(
     else:
         exponents = exponents[:dimension]
         spurious = exponents < min(-margin, exponents[0])
-    return Spectrum(
+    spectrum = Spectrum(
         exponents=exponents / dt,
         interval=(float(exponents[0] - margin) / dt, float(exponents[0] + margin) / dt),
         spurious=spurious,
         local=local / dt,
         local_times=data.start + data.stride * np.arange(len(local)),
         method="networks",
+        reason="from the networks' Jacobians",
         dimension=committee.dimension,
         delay=model.step,
         dt=dt,
         samples=int(np.isfinite(orbit).sum()) * data.stride,
+    )
+    if deterministic and by_member[:, 0].std(ddof=1) > DISCORD * exponents[0] > 0:
+        return _checked_against_neighbours(spectrum, model, orbit, delay)
+    return spectrum
+
+
+def _checked_against_neighbours(
+    spectrum: Spectrum, model: Model, orbit: Floats, delay: int
+) -> Spectrum:
+    """Give way to the parting of real neighbours, where the networks claim much more.
+
+    Where the variable hardly shows the state, the embedding squeezes errors further than a
+    network can follow, yet the network does follow them as they grow again. It then overshoots.
+    """
+    data = model.data
+    try:
+        seen = largest_lyapunov(
+            orbit, delay=data.in_values(delay), dt=spectrum.dt * data.stride, max_vectors=QUERIES
+        )
+    except TooShortError:
+        return spectrum
+    if not seen.reliable or spectrum.value < OVERSHOOT * seen.value:
+        return spectrum
+    margin = max(spectrum.interval[1] - spectrum.value, (spectrum.value - seen.value) / 2)
+    return replace(
+        spectrum,
+        exponents=np.minimum(spectrum.exponents, seen.value),
+        interval=(seen.value - margin, seen.value + margin),
+        method=seen.method,
+        reason=f"from the parting of neighbours, as the networks ({spectrum.value:.3g}) overshoot",
     )
 
 

@@ -39,7 +39,7 @@ CAPTIONS = {
     "stays low, chaos climbs, and noise starts high.",
     "Lyapunov spectrum": "The rates at which errors grow or shrink in each direction. Chaos has "
     "one above zero, and a flow also has one at zero.",
-    "Agreement on the exponent": "The networks' estimate with its 95% interval, beside three "
+    "Agreement on the exponent": "The best estimate with its 95% interval, beside three "
     "classical ones. Hollow marks are unreliable; noise biases those three most.",
     "Divergence of neighbours": "Close states part along a straight line in chaos, and its slope "
     "is the largest exponent.",
@@ -130,7 +130,7 @@ def _label_portrait(d: Diagnosis, ax: Axes) -> None:
 
 
 def _agreement(d: Diagnosis, ax: Axes) -> None:
-    estimates = {"networks": d.lyapunov, **checks(d)}
+    estimates = {"best estimate": d.lyapunov, **checks(d)}
     ax.axvline(0, color=FAINT, lw=1)
     ax.axvspan(*d.lyapunov.interval, color=CHOSEN, alpha=0.15, lw=0)
     for row, estimate in enumerate(estimates.values()):

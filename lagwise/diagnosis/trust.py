@@ -9,9 +9,10 @@ from lagwise.diagnosis.screening import Screened
 
 # An exponent whose interval is wider than this share of it, either way, gives only its sign.
 WIDEST_MARGIN = 0.35
-# A second method agrees if it comes within this share of the networks' exponent.
+# A second method agrees if it comes within this share of the best estimate.
 AGREEMENT = 0.2
 CREEPING = 0.4  # the separation of neighbours in time, where steady chaos gives 0.5
+MISSING_DIMENSION = 0.75  # most of a whole direction
 SHORT = 300  # points; below this there is a verdict and an exponent, but seldom more
 CHECKS = ("local_linear", "rosenstein", "kantz")
 DIMENSIONS = ("correlation_dimension", "generalised_dimensions")
@@ -23,7 +24,7 @@ def qualify(diagnosis: Diagnosis, screened: Screened, searched: slice) -> Diagno
     doubts = {"lyapunov": general or _doubt_of_exponent(diagnosis)}
     drifts = screened.detrended or _creeps(diagnosis)
     drifted = "a slow drift blurs the attractor, and adds a dimension" if drifts else ""
-    doubts |= dict.fromkeys(DIMENSIONS, general or drifted)
+    doubts |= dict.fromkeys(DIMENSIONS, general or drifted or _too_low(diagnosis))
     doubts |= {name: doubts["lyapunov"] or _disagreement(diagnosis, name) for name in CHECKS}
     changes = {
         name: replace(result, reliable=False, reason=doubt)
@@ -41,6 +42,13 @@ def _creeps(diagnosis: Diagnosis) -> bool:
     chance = 1 / (diagnosis.samples / diagnosis.delay.value) ** 0.5
     separation = diagnosis.stationarity.separation
     return diagnosis.verdict == "chaotic" and separation < min(CREEPING, 0.5 - 2.5 * chance)
+
+
+def _too_low(diagnosis: Diagnosis) -> str:
+    measured, implied = diagnosis.correlation_dimension.value, diagnosis.lyapunov.kaplan_yorke
+    if diagnosis.verdict == "chaotic" and measured and implied - measured > MISSING_DIMENSION:
+        return "the exponents imply a higher dimension, which these scales do not resolve"
+    return ""
 
 
 def _general_doubt(diagnosis: Diagnosis, screened: Screened) -> str:
@@ -69,7 +77,7 @@ def _disagreement(diagnosis: Diagnosis, name: str) -> str:
     check, best = getattr(diagnosis, name), diagnosis.lyapunov
     margin = max(AGREEMENT * abs(best.value), best.interval[1] - best.value)
     if check and abs(check.value - best.value) > margin:
-        return "it disagrees with the networks, which noise and curvature bias less"
+        return "it disagrees with the best estimate, which noise and curvature bias less"
     return ""
 
 

@@ -53,7 +53,8 @@ def decide(
     if delays < FEWEST_DELAYS:
         short = f"The series spans only {delays:.0f} delays, too few to rule out a hidden rule."
         return Verdict("undecided", (*evidence, short))
-    if model.gain > STOCHASTIC_GAIN or spectrum.interval[1] < 0 or not _beats(surrogates):
+    only_distorted = not _beats(surrogates) and spectrum.interval[0] <= 0
+    if model.gain > STOCHASTIC_GAIN or spectrum.interval[1] < 0 or only_distorted:
         caveat = "Chaos in many dimensions, or under heavy noise, would look the same."
         return Verdict("stochastic", (*evidence, caveat))
     unclear = "There is nonlinear structure, but too much is unexplained to call it chaos."

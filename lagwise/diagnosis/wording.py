@@ -62,7 +62,7 @@ def _geometry(d: Diagnosis) -> Iterator[Row]:
 
 def _exponents(d: Diagnosis) -> Iterator[Row]:
     best, sums, unit = d.lyapunov, d.correlation_dimension, f"nats per {time_unit(d.dt)}"
-    yield _row("Largest Lyapunov exponent", _exponent(d), best, "from the networks' Jacobians")
+    yield _row("Largest Lyapunov exponent", _exponent(d), best)
     if d.horizon is None:
         return
     for name, check in checks(d).items():
@@ -70,9 +70,16 @@ def _exponents(d: Diagnosis) -> Iterator[Row]:
     marked = zip(best.exponents, best.spurious, strict=True)
     listed = ", ".join(f"[{value:.3g}]" if mark else f"{value:.3g}" for value, mark in marked)
     note = "those in brackets are spurious" if best.spurious.any() else ""
-    yield _row("Lyapunov spectrum", f"{listed} {unit}", best, note)
+    yield _row(
+        "Lyapunov spectrum",
+        f"{listed} {unit}",
+        best,
+        note or "all exponents that could be measured",
+    )
     bound = "at least " * bool(best.exponents[~best.spurious].sum() >= 0)
-    yield _row("Kaplan-Yorke dimension", f"{bound}{best.kaplan_yorke:.2f}", best)
+    yield _row(
+        "Kaplan-Yorke dimension", f"{bound}{best.kaplan_yorke:.2f}", best, "from the spectrum"
+    )
     yield _row("Entropy bound", f"{best.entropy:.3g} {unit}", best, "the positive exponents' sum")
     if sums.reliable:
         yield (

@@ -43,6 +43,14 @@ def test_maps_and_white_noise_have_delay_one(x):
     assert dynsys.optimal_delay(x).value == 1
 
 
+def test_a_map_that_lingers_in_each_lobe_still_has_delay_one():
+    x = [0.1, 0.1]
+    for _ in range(3000):
+        x.append(-0.2 * x[-2] + 2.77 * x[-1] - x[-1] ** 3)  # Holmes's map
+    assert dynsys.autocorrelation(x).decorrelation_time > 5
+    assert dynsys.optimal_delay(x).value == 1
+
+
 @pytest.mark.parametrize("dt", [0.0015, 0.01, 0.02, 0.05])
 def test_lorenz_delay_is_the_same_time_at_any_sampling_rate(dt):
     delay = dynsys.optimal_delay(systems.lorenz(round(100 / dt), dt=dt))
