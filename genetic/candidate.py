@@ -115,7 +115,7 @@ def step_work(candidate: Candidate, trial: Trial, patterns: int) -> float:
 def refit(model: nets.Forecaster, check: Trial, iterations: int, patterns: int) -> nets.Forecaster:
     """Fit a copy on all of `check`. A network goes on from its weights, if it then stays stable."""
     history = check.history
-    if not isinstance(network_of(model), nets.Network):
+    if not getattr(network_of(model), "warm_start", False):
         return clone(model)._learn(history)
     renewed = _resumable(model, max_iter=iterations, max_patterns=patterns)._learn(history)
     if check.error(check.forecasts(renewed)) <= MAX_REFIT_LOSS * check.error(

@@ -17,7 +17,7 @@ from genetic.seating import seat
 from genetic.space import Space
 from genetic.trial import HELD_OUT_SHARE, Trial
 from genetic.workers import Workers
-from nets import Committee, Forecaster, LocalLinear
+from nets import MLP, Committee, Forecaster, LocalLinear, Transformed
 from nets.history import History
 
 MIN_POINTS_TO_EVOLVE = 16  # in the training part
@@ -192,8 +192,12 @@ def recorded(journal: Journal) -> SearchRecord:
 
 
 def _name(model: Forecaster) -> str:
-    """The model's repr on one line, without a long list of lags."""
+    """A short name for a guest."""
     settings = model.get_params(deep=False)
+    if isinstance(model, Transformed):
+        return ", after ".join([_name(model.model), *(type(t).__name__ for t in model.transforms)])
+    if isinstance(model, MLP) and not model.hidden:
+        return "linear autoregression"
     if isinstance(model, LocalLinear) and isinstance(settings["lags"], list):
         return f"LocalLinear on {max(settings['lags'])} steps"
     return " ".join(repr(model).split()).removesuffix("()")

@@ -7,12 +7,14 @@ import numpy as np
 
 import nets
 from genetic import Effort, Space
+from genetic.space import MAX_DRIVER_LAG
 from lagwise.diagnosis import Diagnosis
 from nets.history import History
 
 TRENDING = 0.5  # a correlation with time that no stationary series of some length shows
 SKEWED = 0.5
 MIN_ATTRACTOR = 200  # fewer points cannot be relied on to have shown all of a cycle
+MIN_DRIVEN = 60  # fewer points do not pin down a regression on drivers
 MIN_LOCAL = 150  # a local model needs neighbours
 LOCAL_WINDOWS = (12, 7, 16)  # in delays: from two cycles to four
 NEIGHBOURS = (8, 14, 24)
@@ -65,6 +67,11 @@ class Plan:
         suited, unsuited = rivals if horizon <= NEAR_HORIZON else rivals[::-1]
         anchors = [nets.Theta(season), suited]
         guests = [unsuited, nets.Naive(), nets.Mean(), nets.Drift()]
+        if history.X.shape[1] and len(y) >= MIN_DRIVEN:
+            anchors, guests = (
+                _regressions(season if len(y) > 3 * (season or 0) else None),
+                anchors + guests,
+            )
         if season:
             guests.append(nets.SeasonalNaive(round(season)))
         if len(y) >= MIN_LOCAL and not trend:
@@ -75,6 +82,17 @@ class Plan:
             verdict in ("chaotic", "regular") and deterministic is not False and not trend
         )
         return cls(space, anchors, guests, season, on_attractor)
+
+
+def _regressions(season: float | None) -> list[nets.Forecaster]:
+    """Linear models of the drivers: of their present values, and of their recent ones."""
+    transforms = [nets.Deseasonalise(season)] if season else []
+    rows = round(season) + 1 if season and season <= MAX_DRIVER_LAG else 3
+    models = [
+        nets.ARIMA((1, 1, 1), constant=False),
+        nets.MLP(rows, (), driver_lags=rows, validation_fraction=0.0),
+    ]
+    return [nets.Transformed(model, transforms) for model in models]
 
 
 def _local_models(delay: int, count: int) -> list[nets.Forecaster]:
