@@ -23,7 +23,7 @@ import lagwise
 from genetic import Space
 from nets import metrics
 
-# From the diagnostics' confirmation panel: the search was developed on other systems.
+# The search was developed on other systems than these.
 CHAOTIC = (
     *("sine-map", "holmes", "henon-1.2", "burgers"),
     *("lorenz-y", "rossler-funnel", "rucklidge", "jerk", "ueda", "mackey-glass-23"),
@@ -55,7 +55,7 @@ def geometric_mean(values):
 
 class Orbit:
     def __init__(self, name, noise):
-        system = next(system for system in panel.CONFIRMATION if system.name == name)
+        system = next(system for system in panel.DEVELOPMENT if system.name == name)
         self.name, self.noise, self.exponent = name, noise, system.truth["exponent"]
         self.asked, self.followed = (round(times / self.exponent) for times in (ASKED, FOLLOWED))
         length = TRAINING + 30 * self.followed

@@ -24,8 +24,8 @@ WINDOW_SIZES = 10
 SMALLEST_WINDOW = 8
 # nolds fits each window in Python, so the smallest size grows until there are this few.
 MOST_WINDOWS = 600
-# A power law's three thirds agree in slope to this much.
-STRAIGHTNESS = 0.3
+# At these lengths, a power law's three thirds agree in slope to this much.
+STRAIGHTNESS = ((1000, 4000), (0.3, 0.2))
 SATURATED = 0.9  # a random walk gives a Hurst exponent of 0.9 to 1
 MOST_GAPS = 0.05  # bridging more than this share of the series changes its fluctuations
 
@@ -101,7 +101,7 @@ def _power_law(
         doubt = f"fewer than {RELIABLE_POINTS} points span too few window sizes"
     elif np.isnan(series).mean() > MOST_GAPS:
         doubt = "too much of the series is gaps, bridged by straight lines"
-    elif np.ptp(slopes) > STRAIGHTNESS:
+    elif np.ptp(slopes) > np.interp(len(series), *STRAIGHTNESS):
         doubt = "the curve bends, so there is no single power law"
     return PowerLaw(
         value=float(value),

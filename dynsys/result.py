@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
+from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
@@ -49,6 +50,12 @@ class Result:
         if not self.reliable:
             shown.append(f"unreliable: {self.reason}")
         return f"{type(self).__name__}({', '.join(shown)})"
+
+    def _repr_html_(self) -> str:
+        rows = {name: _brief(getattr(self, name)) for name in self._headline}
+        rows["reliable" if self.reliable else "unreliable"] = self.reason or "yes"
+        cells = (f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in rows.items())
+        return f"<table><caption>{type(self).__name__}</caption>{''.join(cells)}</table>"
 
     def to_dict(self) -> dict[str, Any]:
         """The estimate, its curve and its settings as strict JSON, with None for NaN."""

@@ -3,11 +3,12 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
+from dynsys.blocks import thread_pool, threads_at_most
 from dynsys.series import as_count
 from genetic.journal import Journal
 
@@ -58,7 +59,8 @@ def workers(
     if executor is not None:
         yield Workers(executor, journal)
         return
-    with ThreadPoolExecutor(job_count(n_jobs, MAX_DEFAULT_THREADS)) as threads:
+    count = job_count(n_jobs, MAX_DEFAULT_THREADS)
+    with threads_at_most(count), thread_pool(count, inner=count) as threads:
         yield Workers(threads, journal)
 
 

@@ -6,7 +6,7 @@ from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from os import PathLike
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,9 @@ from lagwise.validation import Validation
 from nets.base import Forecaster, as_horizon, check_range, require_length
 from nets.history import History, future_index
 from nets.intervals import Calibration
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MIN_POINTS = 6
 MIN_POINTS_TO_DIAGNOSE = 30
@@ -164,6 +167,20 @@ class AutoForecaster(Forecaster):
         """Run the committee freely and compare it with the data; test its held-out residuals."""
         self._require_fitted()
         return Validation.of(self)
+
+    def plot(
+        self, ax: "Axes | None" = None, horizon: int | None = None, X: ArrayLike | None = None
+    ) -> "Axes":
+        """Draw the end of the series, and the forecast inside its 80% and 95% intervals."""
+        from lagwise.report.charts import draw_fan
+
+        columns = {"forecast": np.asarray(self.predict(horizon, X))}
+        for level in (80, 95):
+            bounds = self.predict_interval(horizon, level, X)
+            columns[f"lo-{level}"], columns[f"hi-{level}"] = map(np.asarray, bounds)
+        y = pd.Series(self.training_.y, self.index_, name=self.name_)
+        ds = future_index(y.index, len(columns["forecast"]))
+        return draw_fan(y, pd.DataFrame({"ds": ds, **columns}), ax)
 
     def __getstate__(self) -> dict[str, Any]:
         """Workers, callbacks and folders belong to this machine, so they are not stored."""

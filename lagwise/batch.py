@@ -6,22 +6,26 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 
+from dynsys.blocks import thread_pool
+from dynsys.series import as_choice
 from genetic.journal import Journal
 from genetic.stages import Progress
 from genetic.workers import job_count
 from lagwise import jobs
-from lagwise.report.contents import grid_of
-from lagwise.report.page import Grid, Link, Page, Section
+from lagwise.report.contents import listing_of
+from lagwise.report.page import Link, Listing, Page, Section
 from lagwise.storage.folder import JOURNAL
 from lagwise.text import as_csv, file_name
+from nets.drawing import axes
 
 MAX_PROCESSES = 32  # each holds a few hundred megabytes of libraries
 MIN_FOR_PROCESSES = 6  # fewer series are done before processes have started
@@ -61,6 +65,22 @@ class Batch:
     overview: pd.DataFrame
     failed: dict[str, str]
     warnings: dict[str, tuple[str, ...]]
+
+    def plot(self, ax: Axes | None = None, column: str | None = None) -> Axes:
+        """How the series are spread over a column of `overview`; by default its first finding."""
+        findings = [name for name in self.overview if name not in ("unique_id", "samples")]
+        if not findings:
+            raise ValueError("No series succeeded, so there is nothing to draw. See `failed`.")
+        column = as_choice(column or findings[0], "column", findings)
+        ax, values = axes(ax), self.overview[column].dropna()
+        if pd.api.types.is_numeric_dtype(values):
+            ax.hist(values)
+        else:
+            counts = values.value_counts()
+            ax.bar(counts.index, counts)
+        ax.set(xlabel=column, ylabel="series")
+        ax.locator_params(axis="y", integer=True)
+        return ax
 
     def __repr__(self) -> str:
         failures = (f"{name} failed: {reason}" for name, reason in self.failed.items())
@@ -150,7 +170,7 @@ class Runner:
             return
         count = min(job_count(self.n_jobs, MAX_PROCESSES), max(tasks, 1))
         if count == 1 or tasks < MIN_FOR_PROCESSES:
-            with ThreadPoolExecutor(count) as threads:
+            with thread_pool(count, inner=1) as threads:
                 yield threads
             return
         # Short series spend their time in Python, where threads take turns. Unlike the standard
@@ -176,9 +196,9 @@ class Runner:
             for number, (name, outcome) in enumerate(outcomes.items())
             if outcome.has_page
         }
-        grid = grid_of(batch.overview)
-        rows = [[links.get(str(row[0]), row[0]), *row[1:]] for row in grid.rows]
-        sections = [Section("The series", (), [Grid(grid.header, rows)])]
+        listing = listing_of(batch.overview)
+        rows = [[links.get(str(row[0]), row[0]), *row[1:]] for row in listing.rows]
+        sections = [Section("The series", (), [Listing(listing.header, rows)])]
         troubles = {
             "Failed": batch.failed,
             "Warnings": {n: " ".join(w) for n, w in batch.warnings.items()},
@@ -186,7 +206,7 @@ class Runner:
         for heading, reasons in troubles.items():
             if reasons:
                 sections.append(
-                    Section(heading, (), [Grid(("series", "why"), list(reasons.items()))])
+                    Section(heading, (), [Listing(("series", "why"), list(reasons.items()))])
                 )
         answer = [
             f"{len(rows):,} of {len(outcomes):,} series succeeded.",

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,11 @@ from dynsys.series import Floats, Integers, as_choice, as_count, as_series
 from nets import metrics
 from nets.base import Forecaster, as_horizon, check_range
 from nets.baselines.simple import as_season
+from nets.drawing import axes
 from nets.history import as_drivers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MEASURES = ("rmse", "mae", "nmse", "mase", "mape", "median_ape", "smape", "ser", "valid_steps")
 HIGHER_IS_BETTER = ("ser", "valid_steps")
@@ -53,6 +58,25 @@ class Backtest:
     def troubles(self) -> list[str]:
         """The failures and the notes, as sentences."""
         return [*(f"{name} failed: {error}" for name, error in self.failures.items()), *self.notes]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Each model's error by step; for forecasts of one step, a bar for each model."""
+        ax, rows, label = axes(ax), self.forecasts, "RMSE (the series' units)"
+        ran = self.table.index.difference(list(self.failures), sort=False)
+        errors = np.sqrt((rows[ran].sub(rows.y, axis=0) ** 2).groupby(rows.step).mean())
+        if len(errors) == 1:
+            ax.barh(ran[::-1], errors.iloc[0, ::-1])
+            ax.set_xlabel(label)
+            return ax
+        ax.plot(errors.index, errors.to_numpy(), label=list(ran))
+        ax.set(xlabel="steps ahead", ylabel=label, ylim=(0, None))
+        ax.locator_params(axis="x", integer=True)
+        ax.legend(fontsize="x-small")
+        return ax
+
+    def _repr_html_(self) -> str:
+        troubles = "".join(f"<p>{escape(text)}</p>" for text in self.troubles)
+        return self.table.to_html(float_format="{:.4g}".format) + troubles
 
     def __repr__(self) -> str:
         return "\n".join([self.table.to_string(float_format="{:.4g}".format), *self.troubles])

@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 MAX_LABELS = 16
 
 
-def axes(ax: "Axes | None") -> "Axes":
+def axes(ax: "Axes | None", size: tuple[float, float] = FIGURE_SIZE) -> "Axes":
     """`ax`, or the axes of a new figure."""
     if ax is None:
         from matplotlib import pyplot
 
-        _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
+        _, ax = pyplot.subplots(figsize=size, layout="constrained")
     return ax
 
 

@@ -29,6 +29,8 @@ def analyze(
     with terminal.plain_failures():
         table = shared.read_tables(file, reading)
         import lagwise
+        from dynsys.blocks import threads_at_most
+        from genetic.workers import MAX_DEFAULT_THREADS, job_count
         from lagwise import jobs as job
         from lagwise.storage.folder import JOURNAL, make_folder
         from lagwise.text import as_csv
@@ -48,7 +50,8 @@ def analyze(
         else:
             shared.refuse_scheduler(scheduler)
             step = (table.dt or 1.0) if dt is None else dt
-            with terminal.progress_bar() as progress:
+            threads = job_count(jobs, MAX_DEFAULT_THREADS)
+            with threads_at_most(threads), terminal.progress_bar() as progress:
                 progress("Diagnosing", 0.0)
                 diagnosis = lagwise.analyze(table.y, dt=step)
                 if out is not None:

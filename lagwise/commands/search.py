@@ -78,6 +78,6 @@ def search(
         else:
             terminal.warn(result.warnings)
             terminal.say(*contents.answer(auto))
-            grid = contents.accuracy_grid(auto)
-            terminal.show_table(grid.header, grid.rows)
+            listing = contents.accuracy_listing(auto)
+            terminal.show_table(listing.header, listing.rows)
         terminal.say(f"Report: {out / 'report.html'}", f"Forecast: {out / 'forecast.csv'}")

@@ -21,7 +21,7 @@ def show(
     with terminal.plain_failures():
         import lagwise
         from genetic import SearchResult
-        from lagwise.report.contents import grid_of
+        from lagwise.report.contents import listing_of
         from lagwise.text import as_csv
 
         run = lagwise.open_run(folder)
@@ -37,6 +37,6 @@ def show(
             "Winners": run.winners[SHOWN],
         }
         for title, table in tables.items():
-            grid = grid_of(table)
+            listing = listing_of(table)
             terminal.say(title)
-            terminal.show_table(grid.header, grid.rows)
+            terminal.show_table(listing.header, listing.rows)

@@ -14,7 +14,7 @@ from dynsys.series import Floats
 from lagwise.diagnosis.exponents import network_spectrum
 from lagwise.diagnosis.model import Model, clean, cross_gaps, learn
 from lagwise.diagnosis.noise import innovation, measurement_noise
-from lagwise.diagnosis.verdict import decide, looks_deterministic
+from lagwise.diagnosis.verdict import FEWEST_DELAYS, decide, looks_deterministic
 
 PAIR_VECTORS = 10_000  # for the methods that visit every pair
 SURROGATE_POINTS = 2000
@@ -45,7 +45,9 @@ def study(
 ) -> dict[str, Any]:
     """The fields of a `Diagnosis` that need the networks or the surrogates."""
     standard = standardise(series)
-    delay = embedding.delay if delay_is_reliable else _delay_of_changes(standard, embedding.delay)
+    delay = embedding.delay
+    if not delay_is_reliable or len(series) < FEWEST_DELAYS * delay:
+        delay = _delay_of_changes(standard, delay)
     repeats = repetition(standard, delay, embedding.theiler)
     sums = dynsys.correlation_dimension(series, *embedding, dt=dt, max_vectors=PAIR_VECTORS)
     model = learn(standard, delay, random_state)

@@ -6,14 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from dynsys.result import CHOSEN, DATA
+from nets.drawing import axes
 
 MAX_DRAWN = 4000
 MAX_LABEL = 40
+WIDE = (9, 3)
 
 
-def draw_series(y: pd.Series, ax: Axes) -> None:
+def draw_series(y: pd.Series, ax: Axes | None) -> Axes:
     """A long series is drawn as the range of each short stretch."""
-    times, values = _times(y.index), y.to_numpy()
+    ax, times, values = axes(ax, WIDE), _times(y.index), y.to_numpy()
     if len(y) <= MAX_DRAWN:
         ax.plot(times, values, c=DATA, lw=1.2 if len(y) < 400 else 0.6, label="observed")
     else:
@@ -28,11 +30,12 @@ def draw_series(y: pd.Series, ax: Axes) -> None:
     ax.set_xlabel(str(time_name)[:MAX_LABEL], parse_math=False)
     ax.set_ylabel(str(y.name or "value")[:MAX_LABEL], parse_math=False)
     ax.margins(x=0.005)
+    return ax
 
 
-def draw_fan(y: pd.Series, forecast: pd.DataFrame, ax: Axes) -> None:
+def draw_fan(y: pd.Series, forecast: pd.DataFrame, ax: Axes | None) -> Axes:
     """The end of the series, then the forecast inside its 80% and 95% intervals."""
-    draw_series(y.iloc[-max(2 * len(forecast), 60) :], ax)
+    ax = draw_series(y.iloc[-max(2 * len(forecast), 60) :], ax)
     times = _times(y.index[-1:].append(pd.Index(forecast.ds)))
 
     def joined(column: str) -> list[float]:
@@ -43,6 +46,7 @@ def draw_fan(y: pd.Series, forecast: pd.DataFrame, ax: Axes) -> None:
         ax.fill_between(times, *bounds, color=CHOSEN, alpha=alpha, lw=0, label=f"{level}% interval")
     ax.plot(times, joined("forecast"), c=CHOSEN, lw=1.3, label="forecast")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize="small")
+    return ax
 
 
 def _times(index: pd.Index) -> pd.Index:

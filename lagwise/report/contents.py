@@ -11,7 +11,7 @@ from lagwise.accuracy import number
 from lagwise.auto import AutoForecaster
 from lagwise.diagnosis import Diagnosis
 from lagwise.report.charts import draw_fan, draw_series
-from lagwise.report.page import Grid, Page, Picture, Section
+from lagwise.report.page import Listing, Page, Picture, Section
 from lagwise.tables import Table
 from lagwise.validation import Validation
 
@@ -52,13 +52,13 @@ def answer(auto: AutoForecaster) -> list[str]:
     return [*kind, auto.accuracy_.summary(), " ".join(auto.search_.summary())]
 
 
-def grid_of(frame: pd.DataFrame, caption: str = "") -> Grid:
+def listing_of(frame: pd.DataFrame, caption: str = "") -> Listing:
     rows = [[_cell(value) for value in row] for row in frame.itertuples(index=False)]
-    return Grid(list(frame.columns), rows, caption)
+    return Listing(list(frame.columns), rows, caption)
 
 
-def accuracy_grid(auto: AutoForecaster) -> Grid:
-    return grid_of(
+def accuracy_listing(auto: AutoForecaster) -> Listing:
+    return listing_of(
         auto.accuracy_.table.reset_index(names="forecast"),
         f"Errors on the final block. MAE and RMSE cover steps 1 to {auto.accuracy_.steps}, in the "
         "series' units. NMSE is the squared error over the series' variance; MAPE is in per cent.",
@@ -78,8 +78,8 @@ def _evidence(table: Table, diagnosis: Diagnosis, *notes: str) -> Section:
         wide=True,
     )
     figures = [Picture(shown.title, shown.caption, shown.plot) for shown in diagnosis.figures()]
-    grid = Grid(("quantity", "estimate", "note"), diagnosis.table())
-    return Section("The diagnosis", notes, [grid], [series, *figures])
+    listing = Listing(("quantity", "estimate", "note"), diagnosis.table())
+    return Section("The diagnosis", notes, [listing], [series, *figures])
 
 
 def _forecast(table: Table, auto: AutoForecaster, forecast: pd.DataFrame) -> Section:
@@ -96,13 +96,13 @@ def _forecast(table: Table, auto: AutoForecaster, forecast: pd.DataFrame) -> Sec
         "it knows no more than the series' mean does.",
         auto.accuracy_.plot,
     )
-    return Section("The forecast", (), [accuracy_grid(auto)], [fan, errors])
+    return Section("The forecast", (), [accuracy_listing(auto)], [fan, errors])
 
 
 def _committee(auto: AutoForecaster) -> Section:
     search = auto.search_
     seats = search.winners.drop(columns="evolved").rename(columns={"aic": "AIC", "mdl": "MDL"})
-    grid = grid_of(
+    listing = listing_of(
         seats.assign(weight=[f"{weight:.0%}" for weight in seats.weight]),
         "The error is on the search's own block, in standard deviations. AIC and MDL add a charge "
         "for size to the one-step error; lower is better.",
@@ -132,7 +132,7 @@ def _committee(auto: AutoForecaster) -> Section:
         if seat.genome
     ]
     shown = pictures if search.best_network else []
-    return Section("The committee", search.summary(), [grid], shown, drawings)
+    return Section("The committee", search.summary(), [listing], shown, drawings)
 
 
 def _long_run(validation: Validation) -> Section:
@@ -148,11 +148,11 @@ def _long_run(validation: Validation) -> Section:
         "has learned the dynamics traces the same shape as the data.",
         validation.plot,
     )
-    grids = [
-        grid_of(validation.table.reset_index(names=""), "A dash marks no reliable estimate."),
-        grid_of(tests, "A p-value below 0.01 rejects the claim."),
+    listings = [
+        listing_of(validation.table.reset_index(names=""), "A dash marks no reliable estimate."),
+        listing_of(tests, "A p-value below 0.01 rejects the claim."),
     ]
-    return Section("The long run", validation.summary(), grids, [picture])
+    return Section("The long run", validation.summary(), listings, [picture])
 
 
 def _cell(value: Any) -> str:

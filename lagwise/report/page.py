@@ -70,7 +70,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Listing:
     header: Sequence[str]
     rows: Sequence[Sequence[str | Link]]
     caption: str = ""
@@ -80,7 +80,7 @@ class Grid:
 class Section:
     title: str
     text: Sequence[str] = ()
-    grids: Sequence[Grid] = ()
+    listings: Sequence[Listing] = ()
     pictures: Sequence[Picture] = ()
     sketches: Sequence[Picture] = ()  # shown smaller
 

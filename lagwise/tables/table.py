@@ -1,8 +1,13 @@
 """What reading gives: a series with its drivers, or the reason why there is none."""
 
 from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +46,16 @@ class Table:
     dt: float | None = None
     credit: str | None = None
     warnings: tuple[str, ...] = ()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series."""
+        from lagwise.report.charts import draw_series  # reading a file needs no matplotlib
+
+        return draw_series(self.y, ax)
+
+    def _repr_html_(self) -> str:
+        lines = "".join(f"<p>{escape(line)}</p>" for line in repr(self).splitlines())
+        return lines + pd.concat([self.y, self.X], axis=1).to_html(max_rows=6)
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {line}" for line in self.warnings)])
