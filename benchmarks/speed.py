@@ -1,11 +1,12 @@
 """Time each kernel beside its fastest Python peer, then measure growth, cores and start-up.
 
-    python benchmarks/speed.py [kernels growth cores startup]
+    python benchmarks/speed.py [kernels limits growth cores startup]
 
 Each measurement runs in a process of its own, on one thread unless it is about cores. Times are the
 best of a few calls, after one that loads the kernels. The peers come with the `bench` extra.
 """
 
+import functools
 import json
 import os
 import resource
@@ -106,9 +107,8 @@ def spectrum():
 
     return race(
         lambda x: dynsys.lyapunov_spectrum(x, **EMBEDDING, theiler=THEILER),
-        lambda x: complexity_lyapunov(
-            x, **EMBEDDING, method="eckmann1986", separation=THEILER, matrix_dim=3
-        ),
+        # It ignores the delay, and fails in fewer than four dimensions.
+        lambda x: complexity_lyapunov(x, dimension=4, method="eckmann1986", separation=THEILER),
         lorenz(10_000),
     )
 
@@ -159,6 +159,59 @@ def training():
     return np.median([ours(seed) for seed in seeds]), theirs
 
 
+def evolved_perceptron(z, genes, population, generations):
+    """The usual recipe: DEAP evolves lags and layers, and each genome is trained once."""
+    import random
+
+    from deap import algorithms, base, creator, tools
+
+    cut, highest = int(0.78 * len(z)), [len(options) - 1 for options in genes]
+
+    def forecaster(training, lags, hidden):
+        model = perceptron(training, lags, hidden, 0)[0]
+        return lambda z, rows: model.predict(z[rows[:, None] - np.arange(1, lags + 1)])
+
+    @functools.cache
+    def error(lags, hidden):
+        rows = np.arange(cut, len(z))
+        return np.abs(forecaster(z[:cut], lags, hidden)(z, rows) - z[rows]).mean()
+
+    def decode(individual):
+        return [options[i] for options, i in zip(genes, individual, strict=True)]
+
+    random.seed(0)
+    creator.create("Fitness", base.Fitness, weights=(-1.0,))
+    creator.create("Individual", list, fitness=creator.Fitness)
+    box, winner = base.Toolbox(), tools.HallOfFame(1)
+    box.register("evaluate", lambda individual: (error(*decode(individual)),))
+    box.register("mate", tools.cxUniform, indpb=0.5)
+    box.register("mutate", tools.mutUniformInt, low=0, up=highest, indpb=0.5)
+    box.register("select", tools.selTournament, tournsize=3)
+    first = [creator.Individual(random.randint(0, h) for h in highest) for _ in range(population)]
+    algorithms.eaSimple(first, box, 0.6, 1.0, generations - 1, halloffame=winner, verbose=False)
+    return forecaster(z, *decode(winner[0])), error.cache_info().misses
+
+
+def search():
+    """One step ahead on the laser, with perceptrons alone. Errors are on the next 1,000 points."""
+    import genetic
+
+    y = laser()[:2000]
+    z, rows = (y - y[:1000].mean()) / y[:1000].std(), np.arange(1000, 2000)
+    space = genetic.Space.sized(2, 3, samples=1000).fix(family="mlp", spacing=1)
+    run = functools.partial(genetic.Search(space, "quick", n_jobs=1).run, z[:1000])
+    found, rivals = run(), []
+    shape = len(found.history.query("generation == 0")), found.history.generation.nunique()
+    genes = [space.options[gene] for gene in ("inputs", "hidden")]
+    peer = functools.partial(evolved_perceptron, z[:1000], genes, *shape)
+    times = best(run, 1e-9), best(lambda: rivals.extend(peer()), 1e-9)
+    forecasts = found.committee.predict_one_step(z)[rows], rivals[0](z, rows)
+    errors = [f"{np.mean((forecast - z[rows]) ** 2) / z[rows].var():.4f}" for forecast in forecasts]
+    networks = len(found.history), rivals[1]
+    print(f"Search of {shape}: ours and theirs, {networks=}, NMSE {errors}", file=sys.stderr)
+    return times
+
+
 KERNELS = {
     information: ("mutual information, 100 lags", 100_000, "NeuroKit2", 20),
     false_neighbours: ("false neighbours, dimensions 1 to 10", 100_000, "teaspoon", 5),
@@ -167,7 +220,31 @@ KERNELS = {
     spectrum: ("local-linear spectrum", 10_000, "NeuroKit2", 100),
     recurrence: ("RQA at a 2% rate", 30_000, "AccRQA", 15),
     training: ("10-12-1 network, to the peer's error", 1000, "scikit-learn", 10),
+    search: ("whole search", 1000, "DEAP over scikit-learn", 20),
 }
+
+
+def arithmetic():
+    """Each kernel's rate, beside that of a large matrix product, which is the practical limit."""
+    import dynsys
+    import nets
+
+    def limit(kind):
+        matrix = np.ones((1500, 1500), kind)
+        return 2 * 1500**3 / best(lambda: matrix @ matrix, 1) / 1e9
+
+    def training(hidden):
+        model, y = nets.MLP(10, hidden, validation_fraction=0, max_iter=30), laser()[:5000]
+        weights = model.fit(y).n_parameters_
+        operations = model.n_iter_ * (len(y) * weights**2 + weights**3 / 3)  # J'J, and its factor
+        rate = operations / best(lambda: model.fit(y), 1) / 1e9
+        return f"training {weights} weights", rate, limit(np.float64)
+
+    x, radii = lorenz(30_000), np.geomspace(0.1, 10, 32)
+    count = functools.partial(dynsys.correlation_sum, x, **EMBEDDING, radii=radii, theiler=THEILER)
+    # What a plain loop does for a pair: 3 differences, 2 maxima, then a test and a sum a radius.
+    rate = len(x) ** 2 / 2 * (5 + 2 * len(radii)) / best(count) / 1e9
+    return [training(12), training(32), ("pair counting", rate, limit(np.float32))]
 
 
 def whole(job, points):
@@ -210,6 +287,11 @@ def kernels():
                "ratio": theirs / ours, "target": target}  # fmt: skip
 
 
+def limits():
+    for kernel, rate, limit in apart(arithmetic):
+        yield {"kernel": kernel, "Gflop/s": rate, "limit": limit, "share": rate / limit}
+
+
 def growth():
     for job in ("analyze", "search"):
         for points in (10_000, 100_000, 1_000_000):
@@ -243,6 +325,6 @@ if __name__ == "__main__":
     else:
         from papers import show
 
-        for name in sys.argv[1:] or ("kernels", "growth", "cores", "startup"):
+        for name in sys.argv[1:] or ("kernels", "limits", "growth", "cores", "startup"):
             rows = list(globals()[name]())
             show(name.capitalize(), list(rows[0]), [list(row.values()) for row in rows])

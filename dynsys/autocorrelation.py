@@ -23,6 +23,8 @@ THEILER_LARGEST_SHARE = 1 / 20
 # Partial autocorrelations cost the square of the lag, and nobody reads them further out.
 PARTIAL_LAGS = 200
 
+FEW_LAGS = 300  # direct sums beat the Fourier transform up to about here
+
 
 @record
 class Autocorrelation(Result):
@@ -74,9 +76,13 @@ def theiler_window(x: ArrayLike) -> int:
     return max(1, min(THEILER_DECORRELATIONS * time, int(THEILER_LARGEST_SHARE * len(series))))
 
 
-def correlations(series: Floats) -> Floats:
-    """The autocorrelation at every lag, corrected for the pairs that gaps remove."""
+def correlations(series: Floats, last: int | None = None) -> Floats:
+    """The autocorrelation up to lag `last` at least, corrected for the pairs that gaps remove."""
     n, observed = len(series), ~np.isnan(series)
+    if last is not None and last <= FEW_LAGS and observed.all():
+        z = standardise(series)
+        sums = np.correlate(np.append(z, np.zeros(last)), z)
+        return np.clip(sums / sums[0], -1, 1)
     sums = _lagged_sums(np.where(observed, standardise(series), 0.0))
     if not observed.all():
         pairs = np.round(_lagged_sums(observed.astype(np.float64)))

@@ -32,6 +32,7 @@ MAP_MEMORY = 12
 FEWEST_DELAYS = 20
 # A curve with more lags than this is computed on an even grid, unless max_lag is given.
 MOST_LAGS = 400
+STRETCHES = 4
 
 
 @record
@@ -67,8 +68,11 @@ def optimal_delay(x: ArrayLike, max_lag: int | None = None, *, method: str = "au
     """
     series = as_series(x, MINIMUM_POINTS)
     as_choice(method, "method", ("auto", *LEVELS))
-    acf = correlations(series)
-    crossing = first_below(acf, LEVELS.get(method, DECORRELATED)) or len(series)
+    threshold = LEVELS.get(method, DECORRELATED)
+    acf = correlations(series, None if max_lag is None else as_lag(max_lag, series))
+    crossing = (
+        first_below(acf, threshold) or first_below(correlations(series), threshold) or len(series)
+    )
     lags = _lags(series, crossing, max_lag)
     information = _information(series, lags)
 
@@ -166,7 +170,14 @@ def _information_by_lag(symbols: NDArray[np.uint16], bins: int, lags: Integers) 
     for index, lag in enumerate(lags):
         joint = np.zeros((bins + 1, bins + 1), dtype=np.int32)
         later = symbols[lag:]
-        for t in range(len(later)):
+        # A smooth series stays in one cell, and each count would wait for the last. So count in
+        # several distant stretches by turns.
+        stretch = len(later) // STRETCHES
+        for t in range(stretch):
+            for part in range(STRETCHES):
+                at = np.uint64(t + part * stretch)
+                joint[symbols[at], later[at]] += 1
+        for t in range(STRETCHES * stretch, len(later)):
             joint[symbols[t], later[t]] += 1
         rows, columns, total = np.zeros(bins), np.zeros(bins), 0.0
         for a in range(bins):

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg.lapack import dpotrs
 
-from dynsys.compiled import kernel
+from dynsys.compiled import bare_kernel, kernel
 from dynsys.series import Floats
 from nets.core.graph import Group
 from nets.core.patterns import Linearisation, Patterns
@@ -91,17 +91,37 @@ def _reestimate_decay(
 
 
 def _cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:
-    matrix = curvature.copy()
-    matrix.flat[:: len(matrix) + 1] += diagonal
-    try:
-        # Unlike SciPy's, NumPy's releases the GIL.
-        return np.asarray(np.linalg.cholesky(matrix), dtype=np.float64)
-    except np.linalg.LinAlgError:
-        return None
+    """The lower factor of curvature + diag(diagonal), if that is positive definite."""
+    factor = np.empty_like(curvature)
+    return factor if _factorise(curvature, diagonal, factor) else None
 
 
 def _solve(factor: Floats, right: Floats) -> Floats:
     return dpotrs(factor.T, right)[0]
+
+
+@bare_kernel
+def _factorise(curvature: Floats, diagonal: Floats, factor: Floats) -> bool:
+    """SciPy's Cholesky holds the GIL, and NumPy's spends most of its time on copies."""
+    last = len(factor) - 1
+    for j in range(last + 1):
+        pivot = curvature[j, j] + diagonal[j]
+        for k in range(j):
+            pivot -= factor[j, k] * factor[j, k]
+        if not pivot > 0:
+            return False
+        factor[j, j] = root = np.sqrt(pivot)
+        for a in range(j + 1, last + 1, 4):  # four rows share each load of row j
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            sa, sb, sc, sd = curvature[j, a], curvature[j, b], curvature[j, c], curvature[j, d]
+            for k in range(j):
+                sa -= factor[a, k] * factor[j, k]
+                sb -= factor[b, k] * factor[j, k]
+                sc -= factor[c, k] * factor[j, k]
+                sd -= factor[d, k] * factor[j, k]
+            factor[a, j], factor[b, j] = sa / root, sb / root
+            factor[c, j], factor[d, j] = sc / root, sd / root
+    return True
 
 
 @kernel

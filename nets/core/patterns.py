@@ -15,7 +15,9 @@ from nets.core.kernels import LANES, Scratch, Windows
 
 # Rows of the Jacobian that are built at a time: about what the processor's cache holds.
 JACOBIAN_ROWS = 1200
-MAX_KEPT = 5_000_000  # entries of a Jacobian that is held whole
+# Entries of a Jacobian that is held whole, by whether the graph has loops. Without them a second
+# pass is cheaper than a read from beyond the cache; with them, the washout makes it dearer.
+MAX_KEPT = {False: 400_000, True: 5_000_000}
 
 
 class Linearisation(NamedTuple):
@@ -105,8 +107,7 @@ class Patterns:
     def linearise(self, theta: Floats) -> Linearisation:
         curvature, gradient = np.zeros((len(theta), len(theta))), np.zeros(len(theta))
         error, kept = 0.0, []
-        # A memory's washout makes a pass through the graph dearer than a read of the Jacobian.
-        keeps = self.unrolled.graph.has_loops and self.targets.size * len(theta) <= MAX_KEPT
+        keeps = self.targets.size * len(theta) <= MAX_KEPT[self.unrolled.graph.has_loops]
         seeds = np.eye(len(self.targets))[:, :, None]
         for lanes in self._chunks(len(seeds)):
             forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
