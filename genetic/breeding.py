@@ -57,13 +57,13 @@ class Breeder:
         """The next generation: fewer than `size` only if the space has run out."""
         plain, rich = (
             [] if self._tried else [self._encode(genome) for genome in group()]
-            for group in (self.space.founders, self.space.prospects)
+            for group in (self.space._founders, self.space._prospects)
         )
         proposed = [genome for founder in plain + rich if (genome := self._claim(founder))]
         for child in islice(self._children(rich or plain), TRIES_PER_CHILD * self.size):
             if len(proposed) >= self.size:
                 break
-            if self.space.allows(self._decode(child)) and (genome := self._claim(child)):
+            if self.space._allows(self._decode(child)) and (genome := self._claim(child)):
                 proposed.append(genome)
         return proposed
 
@@ -117,7 +117,7 @@ class Breeder:
         return child
 
     def _claim(self, individual: Individual) -> Genome | None:
-        genome = self._decode(individual).expressed()
+        genome = self._decode(individual)._expressed()
         if genome in self._tried:
             return None
         self._tried[genome] = individual

@@ -76,7 +76,7 @@ class Genome:
     seasonal: str = "none"
     drivers: tuple[int, ...] = ()
 
-    def expressed(self) -> Self:
+    def _expressed(self) -> Self:
         """Reset the genes that have no effect, so that equal networks have equal genomes."""
         family = self.family
         if (not self.hidden and family not in FILTERED) or (family == "tdnn" and self.taps == 1):

@@ -139,7 +139,7 @@ class Space:
                 centre = replace(centre, **{gene: options[gene][0]})
         return replace(self, options=options, centre=centre)
 
-    def founders(self) -> list[Genome]:
+    def _founders(self) -> list[Genome]:
         """The plain embedding, for every family."""
         taps = self.options["taps"]
         return [
@@ -147,9 +147,9 @@ class Space:
             for family in self.options["family"]
         ]
 
-    def prospects(self) -> list[Genome]:
+    def _prospects(self) -> list[Genome]:
         """Networks that tend to beat the plain embedding: denser, longer, deeper, or linear."""
-        centre, options = self.founders()[0], self.options
+        centre, options = self._founders()[0], self.options
         prospects = []
         for inputs, spacing, weights, rollout in PROSPECTS:
             genome = replace(
@@ -173,14 +173,14 @@ class Space:
             ]
         if 0.5 in options["power"]:
             prospects.append(replace(prospects[1], power=0.5))
-        return [genome for genome in prospects if self.allows(genome)]
+        return [genome for genome in prospects if self._allows(genome)]
 
-    def allows(self, genome: Genome) -> bool:
+    def _allows(self, genome: Genome) -> bool:
         """Whether the network is of a family asked for, and not too large for the series.
 
         Nothing that is no larger than the centre is too large, so fixed genes always pass.
         """
-        genome, centre = genome.expressed(), self.centre.expressed()
+        genome, centre = genome._expressed(), self.centre._expressed()
         return (
             genome.family in self.options["family"]
             and genome.lags[-1] <= max(self.max_reach, centre.lags[-1])

@@ -29,6 +29,7 @@ class LagwiseForecaster(BaseForecaster):
     Examples
     --------
     >>> import pandas as pd
+    >>> from lagwise.sktime import LagwiseForecaster
     >>> y = pd.Series(range(60), dtype=float)
     >>> LagwiseForecaster(effort="quick").fit(y, fh=[1, 3]).predict().round().tolist()
     [60.0, 62.0]

@@ -12,7 +12,7 @@ SPACE = Space.sized(8, 3, samples=2000, horizon=500, prediction_horizon=120)
 
 
 def test_the_first_generation_holds_the_plain_embedding_for_every_family():
-    plain = {genome.family: genome for genome in SPACE.founders()}
+    plain = {genome.family: genome for genome in SPACE._founders()}
     assert {"mlp", "tdnn", "gamma", "jordan"} <= set(plain)
     assert plain["mlp"].build().lags == plain["jordan"].build().lags == [1, 9, 17]
     assert plain["tdnn"].build().spacing == 8
@@ -36,8 +36,8 @@ def test_a_short_series_gets_short_lags():
 
 def test_fixed_genes_hold_in_every_founder():
     space = SPACE.fix(hidden=(40, 30), rollout=3, family=["gamma", "jordan"])
-    assert {(g.hidden, g.rollout) for g in space.founders()} == {((40, 30), 3)}
-    assert {g.family for g in space.founders()} == {"gamma", "jordan"}
+    assert {(g.hidden, g.rollout) for g in space._founders()} == {((40, 30), 3)}
+    assert {g.family for g in space._founders()} == {"gamma", "jordan"}
 
 
 @pytest.mark.parametrize(
@@ -51,8 +51,8 @@ def test_a_wrong_gene_is_named_with_the_right_ones(genes, message):
 
 def test_genes_without_effect_do_not_make_a_new_genome():
     mlp = Genome("mlp", taps=3, time_constant=0.6, leap=True)
-    assert mlp.expressed() == Genome("tdnn", taps=1).expressed() == Genome("mlp")
-    assert replace(mlp, family="jordan").expressed().time_constant == 0.6
+    assert mlp._expressed() == Genome("tdnn", taps=1)._expressed() == Genome("mlp")
+    assert replace(mlp, family="jordan")._expressed().time_constant == 0.6
 
 
 WIDE = Space.sized(
@@ -63,11 +63,11 @@ WIDE = Space.sized(
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.builds(Genome, **{g: st.sampled_from(o) for g, o in WIDE.options.items()}))
 def test_every_genome_builds_a_model_of_about_its_stated_size(genome):
-    if not WIDE.allows(genome):
+    if not WIDE._allows(genome):
         genome = replace(genome, inputs=3, hidden=(4,), leap=False, rollout=2)
     y, X = systems.lorenz(400) + 30, systems.henon(800).reshape(-1, 2)
-    model = genome.expressed().build(max_iter=1).fit(y, X)
+    model = genome._expressed().build(max_iter=1).fit(y, X)
     assert network_of(model).n_parameters_ == pytest.approx(
-        genome.expressed().rough_size, rel=0.3, abs=70
+        genome._expressed().rough_size, rel=0.3, abs=70
     )
     assert model.predict(3, X[:3]).shape == (3,)

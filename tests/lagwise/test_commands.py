@@ -1,8 +1,11 @@
 """The command, as a user runs it, on one series and on many."""
 
+import html
 import io
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -17,6 +20,14 @@ from lagwise.cli import app
 
 COLUMNS = ["ds", "forecast", "lo-80", "hi-80", "lo-95", "hi-95"]
 HOSTILE = "=<script>alert(1)</script> $\\bad$ ../x"
+CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+PROBE = """<meta charset="utf-8"><title></title><iframe width="%d" srcdoc="%s" onload="
+  const page = this.contentDocument, root = page.documentElement;
+  document.title = JSON.stringify({
+    overflow: root.scrollWidth - root.clientWidth,
+    drawn: [...page.images].filter(image => image.naturalWidth && image.width > 250).length,
+    heading: page.querySelector('h1').textContent,
+  })"></iframe>"""
 
 
 def run(*arguments, code=0, **options):
@@ -75,6 +86,22 @@ def test_the_report_is_one_small_offline_page_in_which_names_stay_text(searched)
     assert "<script" not in page
     assert "&lt;script&gt;" in page
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_report_fits_a_screen_and_shows_every_figure(searched, tmp_path, width):
+    page = (searched[0] / "run/report.html").read_text("utf-8")
+    (probe := tmp_path / "probe.html").write_text(PROBE % (width, html.escape(page)), "utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--no-first-run"]
+    flags += ["--disable-component-update", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    line = [CHROMIUM, *flags, "--dump-dom", probe.as_uri()]
+    dom = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120).stdout
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
+    assert seen["overflow"] == 0
+    assert seen["drawn"] == page.count("<img") > 12
+    assert seen["heading"] == f"Forecast of {HOSTILE}"
 
 
 def test_forecast_repeats_the_searchs_forecast_from_the_model_file(searched):

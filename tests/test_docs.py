@@ -1,0 +1,71 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import pydoc
+import re
+import runpy
+import shlex
+import sys
+import types
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from genetic import Effort
+from genetic.effort import EFFORTS
+from lagwise.cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, text):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.S | re.M)
+
+
+EXAMPLES = {p.name: code for p in PAGES if (code := blocks("python", p.read_text("utf-8")))}
+
+
+@pytest.fixture(autouse=True)
+def small_searches(monkeypatch):
+    for effort in EFFORTS:
+        monkeypatch.setitem(EFFORTS, effort, Effort(0.5, 6, 2, 80, 500))
+
+
+@pytest.mark.filterwarnings("ignore::lagwise.cautions.ForecastWarning")
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "example", page := types.ModuleType("example"))
+    for block in EXAMPLES[name]:
+        exec(compile(block, name, "exec"), vars(page))
+    assert [key for key in vars(page) if not key.startswith("__")]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_is_current():
+    page = runpy.run_path(str(ROOT / "docs/api.py"))["page"]()
+    assert (ROOT / "docs/api.md").read_text("utf-8") == page, "Run: python docs/api.py"
+
+
+def test_the_names_offered_for_other_tools_exist():
+    names = re.findall(
+        r"`((?:dynsys|nets)\.\w+)", (ROOT / "docs/coming-from.md").read_text("utf-8")
+    )
+    assert [name for name in names if pydoc.locate(name) is None] == []
+
+
+def test_commands_run(tmp_path, monkeypatch):
+    """In the order of the pages, as later ones read what earlier ones wrote."""
+    monkeypatch.chdir(tmp_path)
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    lines = re.findall(r"^lagwise (?!.*--scheduler)(.*)", "".join(blocks("sh", text)), re.M)
+    assert len(lines) > 5
+    for line in lines:
+        result = CliRunner().invoke(app, shlex.split(line, comments=True))
+        assert result.exit_code == 0, (line, result.stderr)
