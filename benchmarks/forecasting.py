@@ -49,6 +49,11 @@ def covered(auto, y, origins, horizon):
     return 100 * hits / len(origins)
 
 
+def best_member(auto):
+    """The member that the search's own block liked best."""
+    return auto.committee_.members_[np.argmin([seat.error for seat in auto.search_.seated])]
+
+
 def geometric_mean(values):
     return np.exp(np.log(values).mean(axis=0))
 
@@ -82,11 +87,7 @@ def chaos(data):
         rows = []
         for orbit in (Orbit(name, noise) for name in CHAOTIC):
             auto, peers = orbit.fit(), [orbit.peer(name) for name in PEERS]
-            best = np.argmin([seat.error for seat in auto.search_.seated])
-            alone, ours = (
-                orbit.valid_time(model.predict_from)
-                for model in (auto.committee_.members_[best], auto)
-            )
+            alone, ours = (orbit.valid_time(m.predict_from) for m in (best_member(auto), auto))
             rows.append([*peers, alone, ours, ours / max(peers)])
             print(orbit.name, noise, np.round(rows[-1], 2), file=sys.stderr)
             coverage.append(covered(auto, orbit.y, orbit.origins[::8], orbit.asked))
@@ -155,10 +156,18 @@ def m111(data):
             return metrics.mape(y[cut:], steps)
 
         auto = fit(y[:cut], 1, season=season, effort="quick")
-        once = metrics.mape(y[cut:], auto.predict_one_step(y)[cut:])
+        once = [
+            metrics.mape(y[cut:], m.predict_one_step(y)[cut:]) for m in (best_member(auto), auto)
+        ]
         coverage.append(covered(auto, y, range(cut, len(y)), 1))
-        rows.append([panel.cached(f"m111-theta-{number}", theta), once])
-    header = ["AutoTheta, refitted", "lagwise, fitted once", "80% cover", "95% cover"]
+        rows.append([panel.cached(f"m111-theta-{number}", theta), *once])
+    header = [
+        "AutoTheta, refitted",
+        "best member",
+        "lagwise, fitted once",
+        "80% cover",
+        "95% cover",
+    ]
     show("M-111, one step, MAPE", header, [[*np.mean(rows, axis=0), *np.mean(coverage, axis=0)]])
 
 
@@ -176,14 +185,9 @@ def m3(data):
 
         auto = fit(y, 18, season=12, effort="quick")
         coverage = covered(auto, np.append(y, actual), [len(y)], 18)
-        rows.append(
-            [
-                *panel.cached(f"m3-{number}", theirs),
-                metrics.smape(actual, auto.predict()),
-                *coverage,
-            ]
-        )
-    header = [*peers, "lagwise", "80% cover", "95% cover"]
+        ours = [metrics.smape(actual, model.predict(18)) for model in (best_member(auto), auto)]
+        rows.append([*panel.cached(f"m3-{number}", theirs), *ours, *coverage])
+    header = [*peers, "best member", "lagwise", "80% cover", "95% cover"]
     show("M3 monthly, 18 steps, sMAPE", header, [np.mean(rows, axis=0)])
 
 
@@ -223,6 +227,7 @@ def effort(data):
         ("quick", 100, 10),
         ("quick", 1000, 100),
         ("standard", 1000, 100),
+        ("thorough", 1000, 100),
     ):
         began = time.perf_counter()
         tried = len(fit(y[:points], horizon, effort=level).search_.candidates)

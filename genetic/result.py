@@ -11,7 +11,7 @@ from genetic.candidate import PENALTY, Candidate
 from genetic.space import GENES, Space
 from genetic.trial import Trial
 from nets import Committee
-from nets.drawing import axes
+from nets.drawing import axes, plain_log_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +73,7 @@ class SearchRecord:
         seated = self.winners[self.winners.evolved]
         ax.scatter(seated.parameters, seated.error, s=60, fc="none", ec="k", label="winners")
         ax.set(xscale="log", yscale="log", xlabel="weights", ylabel="error (standard deviations)")
+        plain_log_ticks(ax.xaxis, ax.yaxis)
         ax.legend(fontsize="x-small", ncols=2)
         return ax
 
@@ -85,6 +86,7 @@ class SearchRecord:
         if np.isfinite(rival := self.rivals.error.min()):
             ax.axhline(rival, color="C1", ls="--", label="best other model")
         ax.set(yscale="log", xlabel="generation", ylabel="error (standard deviations)")
+        plain_log_ticks(ax.yaxis)
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
         ax.legend(fontsize="x-small")
         return ax

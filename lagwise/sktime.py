@@ -1,5 +1,6 @@
 """`AutoForecaster` for sktime. It needs the `sktime` extra."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -19,7 +20,7 @@ class LagwiseForecaster(BaseForecaster):
 
     Parameters
     ----------
-    season, effort, random_state, n_jobs
+    season, effort, random_state, n_jobs, families
         As in `lagwise.AutoForecaster`.
 
     Attributes
@@ -57,14 +58,15 @@ class LagwiseForecaster(BaseForecaster):
         effort: str | Effort = "standard",
         random_state: int | None = 0,
         n_jobs: int | None = None,
+        families: Sequence[str] | None = None,
     ) -> None:
         self.season, self.effort = season, effort
-        self.random_state, self.n_jobs = random_state, n_jobs
+        self.random_state, self.n_jobs, self.families = random_state, n_jobs, families
         super().__init__()
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
         horizon = 1 if fh is None else max(int(self._steps(fh).max()), 1)
-        auto = AutoForecaster(horizon, self.season, self.effort, self.random_state, self.n_jobs)
+        auto = AutoForecaster(horizon, **self.get_params(deep=False))
         self.forecaster_ = auto.fit(y, None if X is None else X.loc[y.index])
         self._series, self._drivers = y, X
         return self
@@ -116,4 +118,5 @@ class LagwiseForecaster(BaseForecaster):
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Searches small enough for sktime's several hundred checks."""
         least = Effort(work=0.01, population=1, finalists=1, max_weights=10, max_patterns=50)
-        return [{"effort": least, "season": 1, "n_jobs": 1}, {"effort": least, "random_state": 1}]
+        small = {"effort": least, "families": ("mlp",), "n_jobs": 1}
+        return [small | {"season": 1}, small | {"random_state": 1}]

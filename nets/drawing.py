@@ -11,6 +11,7 @@ from nets.core.graph import FIXED, ONE, VALUE, Graph, Group, Tap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 MAX_LABELS = 16
 
@@ -22,6 +23,18 @@ def axes(ax: "Axes | None", size: tuple[float, float] = FIGURE_SIZE) -> "Axes":
 
         _, ax = pyplot.subplots(figsize=size, layout="constrained")
     return ax
+
+
+def plain_log_ticks(*log_axes: "Axis") -> None:
+    """Label short logarithmic axes as 20, 50, 100: powers of ten would overlap there."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    for axis in log_axes:
+        low, high = axis.get_view_interval()
+        if high < 1000 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
 
 
 def draw_network(
