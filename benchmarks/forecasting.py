@@ -164,7 +164,7 @@ def m111(data):
     header = [
         "AutoTheta, refitted",
         "best member",
-        "lagwise, fitted once",
+        "lagwise",
         "80% cover",
         "95% cover",
     ]

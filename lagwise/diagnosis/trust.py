@@ -13,6 +13,7 @@ WIDEST_MARGIN = 0.35
 AGREEMENT = 0.2
 CREEPING = 0.4  # the separation of neighbours in time, where steady chaos gives 0.5
 MISSING_DIMENSION = 0.75  # most of a whole direction
+FLOW_DIMENSION = 2.0  # the least that a chaotic flow can have
 SHORT = 300  # points; below this there is a verdict and an exponent, but seldom more
 CHECKS = ("local_linear", "rosenstein", "kantz")
 DIMENSIONS = ("correlation_dimension", "generalised_dimensions")
@@ -48,6 +49,9 @@ def _too_low(diagnosis: Diagnosis) -> str:
     measured, implied = diagnosis.correlation_dimension.value, diagnosis.lyapunov.kaplan_yorke
     if diagnosis.verdict == "chaotic" and measured and implied - measured > MISSING_DIMENSION:
         return "the exponents imply a higher dimension, which these scales do not resolve"
+    interval = diagnosis.correlation_dimension.interval
+    if diagnosis.verdict == "chaotic" and interval and interval[1] < FLOW_DIMENSION <= implied:
+        return "the exponents imply two dimensions or more; the orbit is too short to fill them"
     return ""
 
 
