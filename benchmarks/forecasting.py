@@ -31,6 +31,7 @@ CHAOTIC = (
 TRAINING, ORIGINS = 3000, 200
 ASKED, FOLLOWED = 10, 30  # in Lyapunov times: the horizon given to the search, and that scored
 LEVELS = (80, 95)
+NOISES = (0.0, 0.02)
 
 
 def fit(y, horizon, X=None, kind=lagwise.AutoForecaster, **settings):
@@ -83,7 +84,7 @@ class Orbit:
 
 def chaos(data):
     coverage = []
-    for noise in (0.0, 0.02):
+    for noise in NOISES:
         rows = []
         for orbit in (Orbit(name, noise) for name in CHAOTIC):
             auto, peers = orbit.fit(), [orbit.peer(name) for name in PEERS]
@@ -106,13 +107,14 @@ class Blind(lagwise.AutoForecaster):
     def _search(self, plan):
         space = Space.sized(1, 8, samples=TRAINING, horizon=self.horizon, deterministic=None)
         space = space.fix(spacing=[1, 2, 3, 5, 8, 12, 20, 32], leap=[False, True])
-        return super()._search(replace(plan, space=space.fix(inputs=[1, 2, 4, 8, 12, 16, 24, 32])))
+        space = space.fix(inputs=[1, 2, 4, 8, 12, 16, 24, 32])
+        return super()._search(replace(plan, space=replace(space, far_ahead=plan.space.far_ahead)))
 
 
 def stages(data):
     arms = {"lagwise": {}, "blind space": {"kind": Blind}, "random search": {"algorithm": "random"}}
     common = {"effort": "quick", "networks_only": True}
-    orbits = [Orbit(name, noise) for noise in (0.0, 0.02) for name in CHAOTIC]
+    orbits = [Orbit(name, noise) for noise in NOISES for name in CHAOTIC]
     times = np.array(
         [
             [orbit.valid_time(orbit.fit(**common, **arm).predict_from) for arm in arms.values()]
@@ -227,7 +229,6 @@ def effort(data):
         ("quick", 100, 10),
         ("quick", 1000, 100),
         ("standard", 1000, 100),
-        ("thorough", 1000, 100),
     ):
         began = time.perf_counter()
         tried = len(fit(y[:points], horizon, effort=level).search_.candidates)

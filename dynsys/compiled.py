@@ -36,9 +36,9 @@ event.register("numba:compile", _Notice())
 def kernel(function: Function, **options: bool) -> Function:
     """Compile on first use, without the GIL, and keep the machine code on disk."""
     try:
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+        return numba.njit(cache=True, **(_OPTIONS | options))(function)
     except RuntimeError:  # no folder is writable: compile in every process
-        return numba.njit(**_OPTIONS, **options)(function)
+        return numba.njit(**(_OPTIONS | options))(function)
 
 
 def bare_kernel(function: Function) -> Function:
@@ -47,6 +47,11 @@ def bare_kernel(function: Function) -> Function:
     Numba counts them with atomic operations, which cost more than a short vector loop does.
     """
     return kernel(function, _nrt=False)
+
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel that rounds as written, and so alike on every processor."""
+    return kernel(function, fastmath=False)
 
 
 def inlined(function: Function) -> Function:

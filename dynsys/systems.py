@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynsys.compiled import inlined, kernel
+from dynsys.compiled import inlined, strict_kernel
 from dynsys.embedding import as_positive
 from dynsys.series import Floats, as_count
 
@@ -148,7 +148,7 @@ def _velocity(system: int, p: Floats, x: float, y: float, z: float) -> tuple[flo
     return -y - z, x + p[0] * y, p[1] + z * (x - p[2])
 
 
-@kernel
+@strict_kernel
 def _runge_kutta(system: int, p: Floats, state: Floats, h: float, substeps: int, n: int) -> Floats:
     """Advance `state` in place, and return its first variable after every `substeps` steps."""
     orbit = np.empty(n)
@@ -166,7 +166,7 @@ def _runge_kutta(system: int, p: Floats, state: Floats, h: float, substeps: int,
     return orbit
 
 
-@kernel
+@strict_kernel
 def _delay_equation(x: float, tau: float, h: float, substeps: int, n: int) -> Floats:
     """The trapezoid rule, with the past in a ring and interpolated at t - tau."""
     back = int(tau / h)

@@ -25,8 +25,9 @@ class SearchRecord:
     """The models that a search has tried so far.
 
     `error` is everywhere the mean absolute closed-loop error on the later block, in standard
-    deviations, as a geometric mean over the steps. That block chose the winners, so it flatters
-    them. AIC and MDL are Paggi's, from the one-step errors on the same block.
+    deviations, as a geometric mean over the steps; far ahead in chaos it mostly weighs each
+    forecast's worst error so far. That block chose the winners, so it flatters them. AIC and MDL
+    are Paggi's, from the one-step errors on the same block.
     """
 
     candidates: tuple[Candidate, ...]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -76,6 +76,7 @@ class Search:
         drawn = int(np.random.default_rng().integers(2**31))
         seed = as_count(drawn if self.random_state is None else self.random_state, "The seed", 0)
         trial = Trial.at_end(history, self.space.lookahead)
+        trial = replace(trial, far_ahead=self.space.far_ahead)
         stages = Stages(trial, crew, as_effort(self.effort), seed, self.time_limit, self.progress)
         algorithm = as_choice(self.algorithm, "algorithm", ALGORITHMS)
         anchors, guests = stages.invite(self.anchors, self.guests)

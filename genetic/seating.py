@@ -20,6 +20,8 @@ RESAMPLINGS = 12
 FOLDS = 4
 MAX_STEPS = 12  # of a long forecast, so many steps stand for all
 LEADERS = 6
+# Far ahead in chaos, weights fall faster with the error, and only near equals share by joint error.
+FAR_SHARPNESS, FAR_TOLERANCE, FAR_JOINT_SHARE = 3, 1.1, 0.25
 HEDGE_TOLERANCE = 4.0  # times the best error
 MAX_HEDGE = 0.5
 MIN_WEIGHT = 0.025
@@ -44,7 +46,8 @@ def seat(votes: Floats, trial: Trial, anchors: int, networks: int) -> Seating:
     errors = (votes[:, :, steps] - trial.actual[:, steps]) / trial.deviation
     is_network = np.arange(len(votes)) >= len(votes) - networks
     trust = _trust(errors, anchors, trial) if anchors else 1.0
-    weights = trust * _chosen(errors, is_network, trial)
+    own = np.array([trial.error(forecasts) for forecasts in votes])
+    weights = trust * _hedged(_chosen(errors, own, trial), own, is_network, trial)
     if trust < 1:
         share = np.interp(trial.split, NETWORKS_POINTS, (0, NETWORKS_SHARE)) if networks else 0.0
         best = np.flatnonzero(is_network)[:LEADERS]
@@ -54,14 +57,22 @@ def seat(votes: Floats, trial: Trial, anchors: int, networks: int) -> Seating:
     return Seating(weights / weights.sum(), "trimmed" if trust == 1 else "mean")
 
 
-def _chosen(errors: Floats, is_network: NDArray[np.bool_], trial: Trial) -> Floats:
-    """Half by joint error and half by each model's own; then a hedge for what the block lacks.
+def _chosen(errors: Floats, own: Floats, trial: Trial) -> Floats:
+    """Partly by joint error, and partly by each model's `own`."""
+    if not trial.far_ahead:
+        return (_resampled_choice(errors) + _by_merit(own, LEADERS)) / 2
+    # A member that loses the orbit sooner drags the others off it, however differently it errs.
+    weights, is_near = _by_merit(own**FAR_SHARPNESS, LEADERS), own <= FAR_TOLERANCE * own.min()
+    weights *= 1 - FAR_JOINT_SHARE
+    weights[is_near] += FAR_JOINT_SHARE * _resampled_choice(errors[is_near])
+    return weights
 
-    Networks can go wild at values that the block never reached, and it cannot show that. Other
-    models of nearly their quality get the share of the range that went untested.
+
+def _hedged(weights: Floats, own: Floats, is_network: NDArray[np.bool_], trial: Trial) -> Floats:
+    """Networks can go wild at values that the block never reached, and it cannot show that.
+
+    Other models of nearly their quality get the share of the range that went untested.
     """
-    own = typical_error(errors)
-    weights = (_resampled_choice(errors) + _by_merit(own, LEADERS)) / 2
     may_hedge = ~is_network & (own < HEDGE_TOLERANCE * own.min())
     if may_hedge.any() and not (own < 100 * EXACT).any():
         y = trial.history.y

@@ -19,6 +19,8 @@ INPUTS_PER_DIMENSION = (0.5, 1, 1.5, 2, 3, 4, 6, 8)
 SPACINGS_PER_DELAY = (1 / 8, 1 / 5, 1 / 3, 1 / 2, 3 / 4, 1, 3 / 2)
 # Inputs per dimension, spacing per delay, weights and rollout.
 PROSPECTS = ((1.5, 1, 150, 1), (3, 1 / 3, 150, 1), (6, 1 / 5, 200, 4))
+# To follow noisy chaos far ahead, a network must average over a long past, and train on its future.
+FILTERING_PROSPECTS = ((3, 1 / 2, 150, 4), (6, 1 / 3, 200, 4), (5, 2 / 3, 220, 16))
 JITTER = 1e-4
 MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
@@ -26,6 +28,7 @@ MAX_DRIVER_LAG = 12
 MAX_OUTPUTS = 24
 MAX_STEPS = 64  # of a rollout: its cost grows with their square
 ROLLOUTS = (1, 2, 4, 8, 16, 32)
+FAR_SHARE = 0.5  # of the prediction horizon: from here on, forecasts begin to lose the orbit
 POINTS_PER_LAG = 4  # the inputs may reach over a quarter of the series
 POINTS_PER_WEIGHT = 1.5  # the evidence rule copes with nearly as many weights as points
 
@@ -44,6 +47,11 @@ class Space:
         The steps over which fitness is measured.
     max_reach, max_weights : int
         Evolution passes over genomes whose longest lag or number of weights exceeds these.
+    far_ahead : bool
+        Whether forecasts of chaos are wanted for about as long as they can last. Fitness then
+        rests mostly on how long they stay on track.
+    noisy : bool
+        If so too, the first generation leans to long inputs and long rollouts.
     """
 
     options: Mapping[str, tuple[Any, ...]]
@@ -51,6 +59,8 @@ class Space:
     lookahead: int
     max_reach: int
     max_weights: int
+    far_ahead: bool = False
+    noisy: bool = False
 
     @classmethod
     def sized(
@@ -117,7 +127,9 @@ class Space:
             seasonal="adjust" if season and not deterministic else "none",
             drivers=(1,) * drivers,
         )
-        return cls(options, centre, lookahead, reach, int(samples / POINTS_PER_WEIGHT))
+        far_ahead = horizon >= FAR_SHARE * (prediction_horizon or np.inf) and lookahead > 1
+        most_weights = int(samples / POINTS_PER_WEIGHT)
+        return cls(options, centre, lookahead, reach, most_weights, far_ahead, not is_clean)
 
     def fix(self, **genes: Any) -> Self:
         """Give genes one value each, or a list to choose from.
@@ -150,13 +162,13 @@ class Space:
     def _prospects(self) -> list[Genome]:
         """Networks that tend to beat the plain embedding: denser, longer, deeper, or linear."""
         centre, options = self._founders()[0], self.options
-        prospects = []
-        for inputs, spacing, weights, rollout in PROSPECTS:
+        prospects, filters = [], self.far_ahead and self.noisy
+        for inputs, spacing, weights, rollout in FILTERING_PROSPECTS if filters else PROSPECTS:
             genome = replace(
                 centre,
                 inputs=_nearest(options["inputs"], inputs * centre.inputs),
                 spacing=_nearest(options["spacing"], spacing * centre.spacing),
-                leap=max(options["leap"]),
+                leap=(min if filters else max)(options["leap"]),
                 rollout=_nearest(options["rollout"], rollout),
                 input_noise=_nearest(options["input_noise"], JITTER * (centre.spacing > 1)),
             )

@@ -15,6 +15,7 @@ MAX_HELD_OUT = 5000
 MAX_HISTORY = 50_000  # older values would add cost, and nothing that small networks can hold
 ORIGINS = (80, 240)  # the fewer for long forecasts, whose cost and whose overlap are greater
 FORECAST_STEPS = 8000
+TRACKING_SHARE = 0.75  # of a far-ahead score; the rest still charges for rare blow-ups
 EXACT = 1e-10  # errors below this share of the deviation are rounding, and tie
 
 
@@ -26,6 +27,7 @@ class Trial:
     split: int
     origins: Integers
     steps: int
+    far_ahead: bool = False  # as in `Space`
 
     @classmethod
     def of(cls, history: History, split: int, steps: int) -> Self:
@@ -67,13 +69,25 @@ class Trial:
         return model._predict(self.padded, self.origins, self.steps)
 
     def error(self, forecasts: Floats) -> float:
-        return float(typical_error((forecasts - self.actual) / self.deviation))
+        errors = (forecasts - self.actual) / self.deviation
+        share = TRACKING_SHARE * self.far_ahead
+        return float(typical_error(errors) ** (1 - share) * tracking_error(errors) ** share)
 
 
 def split_before(history: History, share: float) -> int:
     """Where the last `share` of the known values begins."""
     known = np.flatnonzero(~np.isnan(history.y))
     return int(known[-int(np.clip(share * len(known), 1, MAX_HELD_OUT))])
+
+
+def tracking_error(errors: Floats) -> float:
+    """The geometric mean, over origins and steps, of each forecast's worst error so far.
+
+    Its logarithm falls as forecasts of chaos stay on track for longer. A mean over the origins
+    would rest on the few that are lost early, which are mostly luck.
+    """
+    worst = np.fmax.accumulate(np.abs(errors), axis=1)[~np.isnan(errors)]
+    return float(np.exp(np.log(worst + EXACT).mean()))
 
 
 def typical_error(errors: Floats) -> Floats:

@@ -140,7 +140,7 @@ def test_draws_from_the_global_generator_meanwhile_change_nothing(monkeypatch):
         return Breeder(SPACE, 30, "nsga2", 0).propose()
 
     undisturbed, allows = proposals(), Space._allows
-    monkeypatch.setattr(Space, "allows", lambda *given: random.random() < 2 and allows(*given))
+    monkeypatch.setattr(Space, "_allows", lambda *given: random.random() < 2 and allows(*given))
     assert proposals() == undisturbed
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -43,3 +45,13 @@ def test_a_block_that_misses_the_extremes_keeps_a_seat_for_another_kind_of_model
     trial, error = trial_of(y, 780), 0.01 * noise(220, 1)
     weights = seat(trial.actual + np.stack([3 * error, error]), trial, 0, 1).weights
     assert (weights[0] > 0.4) == hedged
+
+
+def test_far_ahead_a_forecast_that_is_rarely_lost_beats_one_that_is_always_rough():
+    trial = Trial.of(History(np.resize([-1.0, 1.0], 1000), np.empty((1000, 0))), 780, 20)
+    is_lost = np.arange(len(trial.origins))[:, None] % 10 == 0
+    rarely_lost = trial.actual + np.where(is_lost, 1.0, 0.01)
+    rough = trial.actual + 0.1 * noise(*trial.actual.shape)
+    assert trial.error(rough) < trial.error(rarely_lost)
+    far = replace(trial, far_ahead=True)
+    assert seat(np.stack([rarely_lost, rough]), far, 0, 2).weights.tolist() == [1, 0]

@@ -39,7 +39,7 @@ def test_results_draw_on_labelled_axes_and_escape_names(results):
         assert result.plot(ax) is ax, name
         ax.figure.draw_without_rendering()
         assert ax.get_xlabel(), name
-        assert "<table" in result._repr_html_(), name
+        assert "<table" in result._repr_html_() or name == "forecaster"  # a diagram
         assert "<kbd>" not in result._repr_html_(), name
 
 
