@@ -2,11 +2,10 @@
 
     python benchmarks/diagnostics.py [PART ...] [--panel development] [--seeds 20 21] [--data DIR]
 
-The parts are accuracy, short, peers, recordings and time. Peers' results are cached.
+The parts are accuracy, short, peers and recordings. Peers' results are cached.
 """
 
 import argparse
-import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,6 @@ import pandas as pd
 from panel import CONFIRMATION, DEVELOPMENT, cached, observe
 
 import lagwise
-from dynsys import systems
 
 PANELS = {"confirmation": CONFIRMATION, "development": DEVELOPMENT}
 NOISES = (0.0, 0.02, 0.05)
@@ -163,23 +161,11 @@ def recordings(options):
     print(f"\n{pd.DataFrame(rows).T.infer_objects().round(3).to_string()}")
 
 
-def timing(_):
-    """Lorenz at 2% noise, which takes the longest path through `analyze`."""
-    lagwise.analyze(systems.lorenz(1000, noise=0.02))  # compile
-    print("\n   points  seconds  CPU seconds")
-    for points in (100, 1000, 10_000, 100_000, 1_000_000):
-        x = systems.lorenz(points, noise=0.02)
-        wall, cpu = time.perf_counter(), time.process_time()
-        lagwise.analyze(x)
-        print(f"{points:9,} {time.perf_counter() - wall:8.2f} {time.process_time() - cpu:12.2f}")
-
-
 PARTS = {
     "accuracy": accuracy,
     "short": short,
     "peers": peers,
     "recordings": recordings,
-    "time": timing,
 }
 
 if __name__ == "__main__":

@@ -248,13 +248,18 @@ def arithmetic():
 
 
 def whole(job, points):
-    """Seconds and peak megabytes of a diagnosis or a search."""
+    """Seconds and peak megabytes of a diagnosis or a search, and how well it did."""
     import lagwise
 
     x = lorenz(int(points))
     lagwise.analyze(x[:1000])
     work = lagwise.analyze if job == "analyze" else lagwise.AutoForecaster(100).fit
-    return best(lambda: work(x), 1e-9), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    began, found = time.perf_counter(), work(x)
+    cost = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    if job == "search":
+        return *cost, f"RMSE {found.accuracy_.table.RMSE.iloc[0] / x.std():.2g} s.d."
+    exponent, dimension = found.lyapunov.value / 0.02, found.correlation_dimension.value
+    return *cost, f"exponent {exponent:.3f}, dimension {dimension:.2f}"
 
 
 def scaling(job, threads):
@@ -295,8 +300,8 @@ def limits():
 def growth():
     for job in ("analyze", "search"):
         for points in (10_000, 100_000, 1_000_000):
-            seconds, megabytes = apart(whole, job, points, threads=2)
-            yield {"job": job, "points": points, "seconds": seconds, "peak MB": megabytes}
+            row = job, points, *apart(whole, job, points, threads=2)
+            yield dict(zip(("job", "points", "seconds", "peak MB", "result"), row, strict=True))
 
 
 def cores():

@@ -138,6 +138,11 @@ class SearchResult(SearchRecord):
             )
         else:
             sentences.append(f"The best of {len(self.candidates)} networks tried: {network.name}.")
+        if (read := len(self.trial.history)) < len(self.committee.training_):
+            sentences.append(
+                f"The series is long, so the search read its latest {read:,} points, and each "
+                "network trains on a sample of them."
+            )
         return sentences
 
 

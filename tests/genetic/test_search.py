@@ -153,3 +153,10 @@ def test_typical_error_counts_a_halving_the_same_at_every_step():
 def test_sampled_origins_cover_every_phase_of_a_cycle():
     trial = Trial.of(History(np.ones(6000), np.empty((6000, 0))), 3120, 5)
     assert np.bincount(trial.origins % 12, minlength=12).min() >= 10
+
+
+def test_a_search_that_reads_only_the_latest_values_says_so(monkeypatch):
+    monkeypatch.setattr("genetic.trial.MAX_HISTORY", 150)
+    search = Search(Space.sized(1, 2, samples=150).fix(family="mlp"), Effort(0.1, 2, 1, 50, 100))
+    assert "latest 150 points" in search.run(systems.henon(200)).summary()[-1]
+    assert "latest" not in search.run(systems.henon(150)).summary()[-1]
