@@ -35,7 +35,7 @@ def summary(d: Diagnosis) -> list[str]:
     if d.horizon is not None:
         sentences.append(f"It can be predicted about {_span(d.horizon, d.dt)} ahead.")
     elif d.verdict == "regular":
-        sentences.append("Errors do not grow, so it can be predicted for as long as its cycles hold.")
+        sentences.append("Errors do not grow: it can be predicted while its cycles hold.")
     elif d.verdict == "stochastic" and memory and d.delay.reliable and d.season.value is None:
         sentences.append(f"Its correlation with its past fades within {_span(memory, d.dt)}.")
     return sentences
