@@ -53,9 +53,11 @@ def test_a_map_that_lingers_in_each_lobe_still_has_delay_one():
 
 @pytest.mark.parametrize("dt", [0.0015, 0.01, 0.02, 0.05])
 def test_lorenz_delay_is_the_same_time_at_any_sampling_rate(dt):
-    delay = dynsys.optimal_delay(systems.lorenz(round(100 / dt), dt=dt))
-    assert delay.reliable
-    assert 0.14 <= delay.value * dt <= 0.21  # Fraser and Swinney's minimum lies near 0.17
+    orbits = (systems.lorenz(round(100 / dt), dt=dt, random_state=seed) for seed in range(5))
+    delays = [dynsys.optimal_delay(orbit) for orbit in orbits]
+    assert all(delay.reliable for delay in delays)
+    # Fraser and Swinney's minimum lies near 0.17. It is flat, so one orbit may be a step off.
+    assert 0.14 <= np.median([delay.value for delay in delays]) * dt <= 0.21
 
 
 def test_autocorrelation_rules_match_theory():
