@@ -16,5 +16,5 @@ test: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dask,dev,notebooks,parquet,sktime]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dask,dev,notebooks,parquet,sktime]"
 	touch $@

@@ -20,6 +20,8 @@ def test_it_passes_sktimes_checks(monkeypatch):
         return copy.deepcopy(fits[key])
 
     monkeypatch.setattr(AutoForecaster, "fit", fit_once)
+    # The checks are about shapes and indexes, and a diagnosis would double their time.
+    monkeypatch.setattr(AutoForecaster, "_diagnose", lambda *arguments: None)
     results = check_estimator(LagwiseForecaster, verbose=False)
     assert len(results) > 100
     assert {name: result for name, result in results.items() if result != "PASSED"} == {}
