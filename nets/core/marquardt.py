@@ -12,10 +12,9 @@ re-estimated on the way by MacKay's evidence rule.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg.lapack import dpotrs
 
-from dynsys.compiled import bare_kernel, kernel
 from dynsys.series import Floats
+from nets.core.algebra import cholesky, inverse_diagonal, solve
 from nets.core.graph import Group
 from nets.core.patterns import Linearisation, Patterns
 
@@ -44,8 +43,8 @@ def levenberg_marquardt(
             _reestimate_decay(patterns, theta, decay, here.curvature, here.error)
         cost, gradient = here.error + decay @ theta**2, here.gradient + decay * theta
         for attempt in range(1, MAX_TRIES + 1):
-            if (factor := _cholesky(here.curvature, decay + damping)) is not None:
-                velocity = -_solve(factor, gradient)
+            if (factor := cholesky(here.curvature, decay + damping)) is not None:
+                velocity = -solve(factor, gradient)
                 trial = theta + velocity + _bend(patterns, theta, here, velocity, factor)
                 gain = float(cost - patterns.squared_error(trial) - decay @ trial**2)
                 if gain > 0:
@@ -67,7 +66,7 @@ def _bend(
     """Half the geodesic acceleration, from a finite difference of r along the step."""
     probed = here.pull_back(patterns.residuals(theta + PROBE * velocity))
     second = ((probed - here.gradient) / PROBE - here.curvature @ velocity) / PROBE
-    bend = -_solve(factor, second)
+    bend = -solve(factor, second)
     return bend if bend @ bend < MAX_BEND**2 * (velocity @ velocity) else np.zeros_like(bend)
 
 
@@ -75,9 +74,9 @@ def _reestimate_decay(
     patterns: Patterns, theta: Floats, decay: Floats, curvature: Floats, error: float
 ) -> None:
     """Set each group's decay to noise variance * well-determined parameters / |weights|^2."""
-    if (factor := _cholesky(curvature, decay + 1e-13 * curvature.diagonal().max())) is None:
+    if (factor := cholesky(curvature, decay + 1e-13 * curvature.diagonal().max())) is None:
         return
-    determined = np.clip(1 - decay * _inverse_diagonal(factor), 0.0, 1.0)
+    determined = np.clip(1 - decay * inverse_diagonal(factor), 0.0, 1.0)
     # Overlapping forecasts repeat each other, so a value of the series counts once.
     observations = patterns.distinct_targets
     variance = error / max(observations - determined.sum(), 1.0)
@@ -88,53 +87,3 @@ def _reestimate_decay(
             new = variance * determined[members].sum() / max(size, 1e-300)
             new = np.clip(new, old / MAX_DECAY_CHANGE, old * MAX_DECAY_CHANGE)
             decay[members] = np.clip(new, *DECAY_RANGE)
-
-
-def _cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:
-    """The lower factor of curvature + diag(diagonal), if that is positive definite."""
-    factor = np.empty_like(curvature)
-    return factor if _factorise(curvature, diagonal, factor) else None
-
-
-def _solve(factor: Floats, right: Floats) -> Floats:
-    return dpotrs(factor.T, right)[0]
-
-
-@bare_kernel
-def _factorise(curvature: Floats, diagonal: Floats, factor: Floats) -> bool:
-    """SciPy's Cholesky holds the GIL, and NumPy's spends most of its time on copies."""
-    last = len(factor) - 1
-    for j in range(last + 1):
-        pivot = curvature[j, j] + diagonal[j]
-        for k in range(j):
-            pivot -= factor[j, k] * factor[j, k]
-        if not pivot > 0:
-            return False
-        factor[j, j] = root = np.sqrt(pivot)
-        for a in range(j + 1, last + 1, 4):  # four rows share each load of row j
-            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
-            sa, sb, sc, sd = curvature[j, a], curvature[j, b], curvature[j, c], curvature[j, d]
-            for k in range(j):
-                sa -= factor[a, k] * factor[j, k]
-                sb -= factor[b, k] * factor[j, k]
-                sc -= factor[c, k] * factor[j, k]
-                sd -= factor[d, k] * factor[j, k]
-            factor[a, j], factor[b, j] = sa / root, sb / root
-            factor[c, j], factor[d, j] = sc / root, sd / root
-    return True
-
-
-@kernel
-def _inverse_diagonal(factor: Floats) -> Floats:
-    """The diagonal of (L L^T)^-1: the squared lengths of the columns of L^-1."""
-    size = len(factor)
-    column = np.empty(size)
-    diagonal = np.zeros(size)
-    for j in range(size):
-        for i in range(j, size):
-            total = 1.0 if i == j else 0.0
-            for k in range(np.uint64(j), np.uint64(i)):
-                total -= factor[i, k] * column[k]
-            column[i] = total / factor[i, i]
-            diagonal[j] += column[i] * column[i]
-    return diagonal

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dynsys.series import Floats, Integers
 from nets.core import kernels
+from nets.core.algebra import add_gram
 from nets.core.graph import Graph
 from nets.core.kernels import LANES, Scratch, Windows
 
@@ -113,7 +114,7 @@ class Patterns:
             forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
             jacobian = by_parameter.reshape(len(theta), -1)
             residuals = (forecasts - self.targets[:, lanes]).ravel()
-            curvature += jacobian @ jacobian.T
+            add_gram(jacobian, curvature)
             gradient += jacobian @ residuals
             error += float(residuals @ residuals)
             if keeps:

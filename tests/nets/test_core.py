@@ -7,8 +7,8 @@ import pytest
 import nets
 from dynsys import systems
 from nets.core import kernels
+from nets.core.algebra import add_gram, inverse_diagonal
 from nets.core.graph import Group
-from nets.core.marquardt import _inverse_diagonal
 
 LAYOUTS = [
     nets.MLP([1, 3], ()),
@@ -156,8 +156,15 @@ def test_tanh_is_right_to_rounding_error():
     np.testing.assert_allclose(ours, np.tanh(x), rtol=2e-15)
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (3, 70), (8, 5), (13, 129)])
+def test_add_gram_adds_the_matrix_product(shape):
+    rows, total = np.random.default_rng(0).normal(size=shape), np.ones((shape[0], shape[0]))
+    add_gram(rows, total)
+    np.testing.assert_allclose(total, 1 + rows @ rows.T, atol=1e-12)
+
+
 def test_inverse_diagonal_matches_the_inverse():
     root = RNG.normal(size=(9, 20))
     matrix = root @ root.T
-    ours = _inverse_diagonal(np.linalg.cholesky(matrix))
+    ours = inverse_diagonal(np.linalg.cholesky(matrix))
     np.testing.assert_allclose(ours, np.linalg.inv(matrix).diagonal())

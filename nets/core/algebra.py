@@ -1,0 +1,87 @@
+"""The linear algebra of a training step.
+
+At a network's sizes BLAS and LAPACK spend much of their time on packing and copies, and SciPy's
+Cholesky holds the GIL.
+"""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrs
+
+from dynsys.compiled import bare_kernel, inlined, kernel
+from dynsys.series import Floats
+
+Four = tuple[float, float, float, float]
+
+
+@bare_kernel
+def add_gram(rows: Floats, total: Floats) -> None:
+    """total += rows @ rows.T, in tiles of 4 by 4, whose sums stay in vector registers."""
+    last = len(rows) - 1
+    for i in range(0, last + 1, 4):
+        i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        for j in range(i, last + 1, 4):
+            j1, j2, j3 = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+            a = b = c = d = (0.0, 0.0, 0.0, 0.0)
+            for n in range(rows.shape[1]):
+                column = rows[j, n], rows[j1, n], rows[j2, n], rows[j3, n]
+                a, b = _plus(a, rows[i, n], column), _plus(b, rows[i1, n], column)
+                c, d = _plus(c, rows[i2, n], column), _plus(d, rows[i3, n], column)
+            tile = a, b, c, d
+            for p in range(i, i3 + 1):
+                for q in range(max(j, p), j3 + 1):
+                    total[q, p] = total[p, q] = total[p, q] + tile[p - i][q - j]
+
+
+@inlined
+def _plus(sums: Four, factor: float, values: Four) -> Four:
+    (a, b, c, d), (w, x, y, z) = sums, values
+    return a + factor * w, b + factor * x, c + factor * y, d + factor * z
+
+
+def cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:
+    """The lower factor of curvature + diag(diagonal), if that is positive definite."""
+    factor = np.empty_like(curvature)
+    return factor if _factorise(curvature, diagonal, factor) else None
+
+
+def solve(factor: Floats, right: Floats) -> Floats:
+    return dpotrs(factor.T, right)[0]
+
+
+@bare_kernel
+def _factorise(curvature: Floats, diagonal: Floats, factor: Floats) -> bool:
+    last = len(factor) - 1
+    for j in range(last + 1):
+        pivot = curvature[j, j] + diagonal[j]
+        for k in range(j):
+            pivot -= factor[j, k] * factor[j, k]
+        if not pivot > 0:
+            return False
+        factor[j, j] = root = np.sqrt(pivot)
+        for a in range(j + 1, last + 1, 4):  # four rows share each load of row j
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            sa, sb, sc, sd = curvature[j, a], curvature[j, b], curvature[j, c], curvature[j, d]
+            for k in range(j):
+                sa -= factor[a, k] * factor[j, k]
+                sb -= factor[b, k] * factor[j, k]
+                sc -= factor[c, k] * factor[j, k]
+                sd -= factor[d, k] * factor[j, k]
+            factor[a, j], factor[b, j] = sa / root, sb / root
+            factor[c, j], factor[d, j] = sc / root, sd / root
+    return True
+
+
+@kernel
+def inverse_diagonal(factor: Floats) -> Floats:
+    """The diagonal of (L L^T)^-1: the squared lengths of the columns of L^-1."""
+    size = len(factor)
+    column = np.empty(size)
+    diagonal = np.zeros(size)
+    for j in range(size):
+        for i in range(j, size):
+            total = 1.0 if i == j else 0.0
+            for k in range(np.uint64(j), np.uint64(i)):
+                total -= factor[i, k] * column[k]
+            column[i] = total / factor[i, i]
+            diagonal[j] += column[i] * column[i]
+    return diagonal
