@@ -33,6 +33,7 @@ FEWEST_DELAYS = 20
 # A curve with more lags than this is computed on an even grid, unless max_lag is given.
 MOST_LAGS = 400
 STRETCHES = 4
+N_LOG_N = np.arange(512) * np.log(np.maximum(np.arange(512), 1))  # most counts are small
 
 
 @record
@@ -179,15 +180,20 @@ def _information_by_lag(symbols: NDArray[np.uint16], bins: int, lags: Integers) 
                 joint[symbols[at], later[at]] += 1
         for t in range(STRETCHES * stretch, len(later)):
             joint[symbols[t], later[t]] += 1
-        rows, columns, total = np.zeros(bins), np.zeros(bins), 0.0
+        rows, columns, cells = np.zeros(bins, np.int64), np.zeros(bins, np.int64), 0.0
         for a in range(bins):
             for b in range(bins):
                 rows[a] += joint[a, b]
                 columns[b] += joint[a, b]
-            total += rows[a]
+                cells += _n_log_n(joint[a, b])
         for a in range(bins):
-            for b in range(bins):
-                if joint[a, b]:
-                    share = joint[a, b] / total
-                    information[index] += share * np.log(share * total**2 / (rows[a] * columns[b]))
+            cells -= _n_log_n(rows[a]) + _n_log_n(columns[a])
+        total = float(rows.sum())
+        if total:
+            information[index] = max(cells / total + np.log(total), 0.0)
     return information
+
+
+@kernel
+def _n_log_n(count: int) -> float:
+    return N_LOG_N[count] if count < len(N_LOG_N) else count * np.log(count)

@@ -11,7 +11,8 @@ from dynsys.compiled import inlined, kernel
 from dynsys.embedding import TooShortError
 from dynsys.series import Floats, Integers
 
-LEAF_SIZE = 24
+LEAF_SIZE = 64
+STRIDE = 16  # distances in a leaf are computed so many at a time, with no scalar remainder
 QUERY_BLOCK = 2048
 # The columns of the node table. A node's children are adjacent, and a leaf's CHILD is 0.
 _START, _STOP, _CHILD, _AXIS = range(4)
@@ -31,8 +32,10 @@ def nearest(
             f"need {count + 2 * theiler + 1} delay vectors, and it gives {len(points)}. Pass a "
             "longer series or a smaller window."
         )
-    sorted_points = np.array(points, dtype=np.float64, order="C")
-    order, nodes, splits, boxes = _build(sorted_points)
+    # A row for each coordinate, so that a leaf fills vector lanes; the last leaf may overrun.
+    coordinates = np.zeros((points.shape[1], len(points) + LEAF_SIZE))
+    coordinates[:, : len(points)] = points.T
+    order, nodes, splits, boxes = _build(coordinates, len(points))
     sorted_times = times[order]
     position = np.empty_like(order)
     position[order] = np.arange(len(order))
@@ -43,7 +46,7 @@ def nearest(
     squares = np.full((len(asked), count), np.inf)
 
     def search(block: slice) -> None:
-        tree = (sorted_points, sorted_times, nodes, splits, boxes)
+        tree = (coordinates, sorted_times, nodes, splits, boxes)
         _search(*tree, asked, sequence[block], theiler, found, squares)
 
     in_blocks(search, len(asked), QUERY_BLOCK)
@@ -51,10 +54,9 @@ def nearest(
 
 
 @kernel
-def _build(points: Floats) -> tuple[Integers, Integers, Floats, Floats]:
-    """Halve each box along its longest side, sorting `points` in place."""
-    n, dimension = points.shape
-    order = np.arange(n)
+def _build(coordinates: Floats, n: int) -> tuple[Integers, Integers, Floats, Floats]:
+    """Halve each box along its longest side, sorting the first `n` points in place."""
+    dimension, order = len(coordinates), np.arange(n)
     nodes = np.empty((2 * n, 4), dtype=np.int64)
     splits, boxes = np.empty(2 * n), np.empty((2 * n, 2, dimension))
     nodes[0, _START], nodes[0, _STOP] = 0, n
@@ -63,17 +65,14 @@ def _build(points: Floats) -> tuple[Integers, Integers, Floats, Floats]:
         start, stop = nodes[node, _START], nodes[node, _STOP]
         axis, longest = 0, 0.0
         for c in range(dimension):
-            low = high = points[start, c]
-            for i in range(start, stop):
-                value = points[np.uint64(i), np.uint64(c)]
-                low, high = min(low, value), max(high, value)
+            low, high = _extremes(coordinates, c, start, stop)
             boxes[node, 0, c], boxes[node, 1, c] = low, high
             if high - low > longest:
                 axis, longest = c, high - low
         split = boxes[node, 0, axis] + longest / 2
         nodes[node, _CHILD], nodes[node, _AXIS], splits[node] = 0, axis, split
         if stop - start > LEAF_SIZE and split > boxes[node, 0, axis]:
-            middle = _partition(points, order, start, stop, axis, split)
+            middle = _partition(coordinates, order, start, stop, axis, split)
             nodes[node, _CHILD] = used
             nodes[used, _START], nodes[used, _STOP] = start, middle
             nodes[used + 1, _START], nodes[used + 1, _STOP] = middle, stop
@@ -83,25 +82,36 @@ def _build(points: Floats) -> tuple[Integers, Integers, Floats, Floats]:
 
 
 @inlined
+def _extremes(coordinates: Floats, c: int, start: int, stop: int) -> tuple[float, float]:
+    """Values go in pairs, which halves the chain of comparisons that wait for each other."""
+    low = high = coordinates[c, stop - 1]
+    for i in range(start, stop - 1, 2):
+        one, other = coordinates[c, np.uint64(i)], coordinates[c, np.uint64(i + 1)]
+        low, high = min(low, min(one, other)), max(high, max(one, other))
+    return low, high
+
+
+@inlined
 def _partition(
-    points: Floats, order: Integers, start: int, stop: int, axis: int, split: float
+    coordinates: Floats, order: Integers, start: int, stop: int, axis: int, split: float
 ) -> int:
     left, right = start, stop - 1
     while True:
-        while points[left, axis] < split:
+        while coordinates[axis, left] < split:
             left += 1
-        while points[right, axis] >= split:
+        while coordinates[axis, right] >= split:
             right -= 1
         if left > right:
             return left
         order[left], order[right] = order[right], order[left]
-        for c in range(points.shape[1]):
-            points[left, c], points[right, c] = points[right, c], points[left, c]
+        for c in range(len(coordinates)):
+            a, b = coordinates[c, left], coordinates[c, right]
+            coordinates[c, left], coordinates[c, right] = b, a
 
 
 @kernel
 def _search(
-    points: Floats,
+    coordinates: Floats,
     times: Integers,
     nodes: Integers,
     splits: Floats,
@@ -112,7 +122,7 @@ def _search(
     found: Integers,
     squares: Floats,
 ) -> None:
-    dimension, last = points.shape[1], found.shape[1] - 1
+    dimension, last, leaf = len(coordinates), found.shape[1] - 1, np.empty(LEAF_SIZE)
     pending, bounds = np.empty(len(nodes), dtype=np.int64), np.empty(len(nodes))
     for row in rows:
         query = np.uint64(asked[row])  # unsigned indices spare the test for a negative one
@@ -124,26 +134,33 @@ def _search(
                 continue
             node, to_box = pending[depth], 0.0
             for c in range(dimension):
-                value = points[query, c]
+                value = coordinates[c, query]
                 to_box += max(boxes[node, 0, c] - value, value - boxes[node, 1, c], 0.0) ** 2
             if to_box >= worst:
                 continue
             while nodes[node, _CHILD]:
-                offset = points[query, nodes[node, _AXIS]] - splits[node]
+                offset = coordinates[nodes[node, _AXIS], query] - splits[node]
                 child, right = nodes[node, _CHILD], int(offset >= 0)
                 pending[depth], bounds[depth] = child + 1 - right, offset * offset
                 node, depth = child + right, depth + 1
-            for candidate in range(nodes[node, _START], nodes[node, _STOP]):
-                other, square = np.uint64(candidate), 0.0
+            # Rounded data can fill a leaf with thousands of copies, so it is read in parts.
+            for start in range(nodes[node, _START], nodes[node, _STOP], LEAF_SIZE):
+                size = min(LEAF_SIZE, nodes[node, _STOP] - start)
+                lanes = -(-size // STRIDE) * STRIDE
+                for k in range(lanes):
+                    leaf[k] = 0.0
                 for c in range(dimension):
-                    square += (points[other, c] - points[query, c]) ** 2
-                if square < worst and abs(times[other] - times[query]) > theiler:
-                    slot = last
-                    while slot and squares[row, slot - 1] > square:
-                        squares[row, slot] = squares[row, slot - 1]
-                        found[row, slot] = found[row, slot - 1]
-                        slot -= 1
-                    squares[row, slot], found[row, slot] = square, candidate
-                    worst = squares[row, last]
-                    if worst == 0:  # rounded data can fill a leaf with thousands of copies
-                        break
+                    value = coordinates[c, query]
+                    for k in range(lanes):
+                        leaf[k] += (coordinates[c, np.uint64(start) + np.uint64(k)] - value) ** 2
+                for k in range(size):
+                    if leaf[k] < worst and abs(times[start + k] - times[query]) > theiler:
+                        slot = last
+                        while slot and squares[row, slot - 1] > leaf[k]:
+                            squares[row, slot] = squares[row, slot - 1]
+                            found[row, slot] = found[row, slot - 1]
+                            slot -= 1
+                        squares[row, slot], found[row, slot] = leaf[k], start + k
+                        worst = squares[row, last]
+                if worst == 0:
+                    break
