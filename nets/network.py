@@ -100,6 +100,7 @@ class Network(Forecaster):
     if TYPE_CHECKING:  # learned state, hidden from the dataclass
         weights_: Floats = field(init=False)
         decay_: Floats = field(init=False)
+        graph_: Graph = field(init=False)
         encoding_: Encoding = field(init=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -156,7 +157,7 @@ class Network(Forecaster):
         encoding = self._encode(history)
         graph, theta = self._wire(encoding, rng)
         if resumes:
-            if len(theta) != len(self.weights_) or encoding.channels != self.encoding_.channels:
+            if not graph.is_wired_like(self.graph_):
                 raise ValueError("The layout or the drivers have changed. Set warm_start=False.")
             encoding, theta = self.encoding_.widened(history), self.weights_
         washout = self._washout()

@@ -85,6 +85,10 @@ class Graph:
         parameter = self.edges.parameter
         return np.flatnonzero((self.groups[parameter] == Group.MEMORY) & (parameter != FIXED))
 
+    def is_wired_like(self, other: "Graph") -> bool:
+        pairs = zip(self.edges, other.edges, strict=True)
+        return all(np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs)
+
     def weights(self, theta: Floats) -> tuple[Floats, Floats]:
         """Each edge's weight, and its derivative by the edge's parameter."""
         parameter = self.edges.parameter

@@ -168,6 +168,13 @@ def test_warm_start_resumes_from_the_present_weights():
     assert one_step_nmse(model.set_params(max_iter=2).fit(HENON[:1000]), HENON, 1000) < 1e-5
 
 
+@pytest.mark.parametrize("lags", [3, [1, 3]])
+def test_warm_start_refuses_other_lags_even_if_they_are_as_many(lags):
+    model = nets.MLP(2, max_iter=1, warm_start=True).fit(HENON[:100])
+    with pytest.raises(ValueError, match="warm_start=False"):
+        model.set_params(lags=lags).fit(HENON[:100])
+
+
 @pytest.mark.parametrize(
     ("model", "message"),
     [
