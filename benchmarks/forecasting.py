@@ -7,6 +7,7 @@ are cached in the temporary folder; ours are computed afresh.
 """
 
 import argparse
+import functools
 import sys
 import time
 import warnings
@@ -78,17 +79,21 @@ class Orbit:
 
         return panel.cached(f"valid-time-{name}-{self.name}-{self.noise}", compute)
 
-    def fit(self, **settings):
-        return fit(self.y[:TRAINING], self.asked, **settings)
+
+@functools.cache
+def searched(name, noise, **settings):
+    """`chaos` and `stages` share the default search."""
+    orbit = Orbit(name, noise)
+    auto = fit(orbit.y[:TRAINING], orbit.asked, **settings)
+    return orbit, auto, orbit.valid_time(auto.predict_from)
 
 
 def chaos(data):
-    coverage = []
     for noise in NOISES:
-        rows = []
-        for orbit in (Orbit(name, noise) for name in CHAOTIC):
-            auto, peers = orbit.fit(), [orbit.peer(name) for name in PEERS]
-            alone, ours = (orbit.valid_time(m.predict_from) for m in (best_member(auto), auto))
+        rows, coverage = [], []
+        for orbit, auto, ours in (searched(name, noise) for name in CHAOTIC):
+            peers = [orbit.peer(name) for name in PEERS]
+            alone = orbit.valid_time(best_member(auto).predict_from)
             rows.append([*peers, alone, ours, ours / max(peers)])
             print(orbit.name, noise, np.round(rows[-1], 2), file=sys.stderr)
             coverage.append(covered(auto, orbit.y, orbit.origins[::8], orbit.asked))
@@ -98,7 +103,7 @@ def chaos(data):
             ["system", *PEERS, "best member", "lagwise", "over the best peer"],
             [[n, *np.round(r, 2)] for n, r in zip([*CHAOTIC, "geometric mean"], rows, strict=True)],
         )
-    show("Coverage on the chaotic panel, %", [*map(str, LEVELS)], [np.mean(coverage, axis=0)])
+        show("Share inside the intervals, %", [*map(str, LEVELS)], [np.mean(coverage, axis=0)])
 
 
 class Blind(lagwise.AutoForecaster):
@@ -113,19 +118,11 @@ class Blind(lagwise.AutoForecaster):
 
 def stages(data):
     arms = {"lagwise": {}, "blind space": {"kind": Blind}, "random search": {"algorithm": "random"}}
-    common = {"effort": "quick", "networks_only": True}
-    orbits = [Orbit(name, noise) for noise in NOISES for name in CHAOTIC]
-    times = np.array(
-        [
-            [orbit.valid_time(orbit.fit(**common, **arm).predict_from) for arm in arms.values()]
-            for orbit in orbits
-        ]
-    )
-    rows = [
-        [name, *map(geometric_mean, np.split(column, 2)), int((times[:, 0] > column).sum())]
-        for name, column in zip(arms, times.T, strict=True)
-    ]
-    show("Valid prediction time by search", ["search", "clean", "2% noise", "losses of 20"], rows)
+    for noise in NOISES:
+        times = [[searched(name, noise, **arm)[-1] for arm in arms.values()] for name in CHAOTIC]
+        rows = zip([*CHAOTIC, "geometric mean"], [*times, geometric_mean(times)], strict=True)
+        title = f"Valid prediction time by search, {noise:.0%} noise"
+        show(title, ["system", *arms], [[name, *np.round(row, 2)] for name, row in rows])
 
 
 def laser(data):
@@ -229,6 +226,7 @@ def effort(data):
         ("quick", 100, 10),
         ("quick", 1000, 100),
         ("standard", 1000, 100),
+        ("thorough", 1000, 100),
     ):
         began = time.perf_counter()
         tried = len(fit(y[:points], horizon, effort=level).search_.candidates)

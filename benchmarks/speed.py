@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -195,6 +196,7 @@ def evolved_perceptron(z, genes, population, generations):
 def search():
     """One step ahead on the laser, with perceptrons alone. Errors are on the next 1,000 points."""
     import genetic
+    from genetic.effort import EFFORTS
 
     y = laser()[:2000]
     z, rows = (y - y[:1000].mean()) / y[:1000].std(), np.arange(1000, 2000)
@@ -209,6 +211,12 @@ def search():
     errors = [f"{np.mean((forecast - z[rows]) ** 2) / z[rows].var():.4f}" for forecast in forecasts]
     networks = len(found.history), rivals[1]
     print(f"Search of {shape}: ours and theirs, {networks=}, NMSE {errors}", file=sys.stderr)
+    # A fixed number of generations buys us a lower error. What would an equal one cost?
+    for work in (0.25, 0.5, 1, 2, 4):
+        less = genetic.Search(space, replace(EFFORTS["quick"], work=work), n_jobs=1)
+        began, forecast = time.perf_counter(), less.run(z[:1000]).committee.predict_one_step(z)
+        took, error = time.perf_counter() - began, np.mean((forecast - z)[rows] ** 2)
+        print(f"  at work {work}: {took:.2f} s, NMSE {error / z[rows].var():.4f}", file=sys.stderr)
     return times
 
 
