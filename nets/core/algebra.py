@@ -1,41 +1,10 @@
-"""The linear algebra of a training step.
-
-At a network's sizes BLAS and LAPACK spend much of their time on packing and copies, and SciPy's
-Cholesky holds the GIL.
-"""
+"""Cholesky factors for a training step. SciPy's own hold the GIL, which would stall a search."""
 
 import numpy as np
 from scipy.linalg.lapack import dpotrs
 
-from dynsys.compiled import bare_kernel, inlined, kernel
+from dynsys.compiled import bare_kernel, kernel
 from dynsys.series import Floats
-
-Four = tuple[float, float, float, float]
-
-
-@bare_kernel
-def add_gram(rows: Floats, total: Floats) -> None:
-    """total += rows @ rows.T, in tiles of 4 by 4, whose sums stay in vector registers."""
-    last = len(rows) - 1
-    for i in range(0, last + 1, 4):
-        i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-        for j in range(i, last + 1, 4):
-            j1, j2, j3 = min(j + 1, last), min(j + 2, last), min(j + 3, last)
-            a = b = c = d = (0.0, 0.0, 0.0, 0.0)
-            for n in range(rows.shape[1]):
-                column = rows[j, n], rows[j1, n], rows[j2, n], rows[j3, n]
-                a, b = _plus(a, rows[i, n], column), _plus(b, rows[i1, n], column)
-                c, d = _plus(c, rows[i2, n], column), _plus(d, rows[i3, n], column)
-            tile = a, b, c, d
-            for p in range(i, i3 + 1):
-                for q in range(max(j, p), j3 + 1):
-                    total[q, p] = total[p, q] = total[p, q] + tile[p - i][q - j]
-
-
-@inlined
-def _plus(sums: Four, factor: float, values: Four) -> Four:
-    (a, b, c, d), (w, x, y, z) = sums, values
-    return a + factor * w, b + factor * x, c + factor * y, d + factor * z
 
 
 def cholesky(curvature: Floats, diagonal: Floats) -> Floats | None:

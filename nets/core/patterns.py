@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from dynsys.series import Floats, Integers
 from nets.core import kernels
-from nets.core.algebra import add_gram
 from nets.core.graph import Graph
 from nets.core.kernels import LANES, Scratch, Windows
 
@@ -114,7 +113,7 @@ class Patterns:
             forecasts, by_parameter, _ = self.unrolled.derivatives(theta, seeds, lanes)
             jacobian = by_parameter.reshape(len(theta), -1)
             residuals = (forecasts - self.targets[:, lanes]).ravel()
-            add_gram(jacobian, curvature)
+            curvature += jacobian @ jacobian.T
             gradient += jacobian @ residuals
             error += float(residuals @ residuals)
             if keeps:

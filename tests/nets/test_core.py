@@ -7,7 +7,7 @@ import pytest
 import nets
 from dynsys import systems
 from nets.core import kernels
-from nets.core.algebra import add_gram, inverse_diagonal
+from nets.core.algebra import inverse_diagonal
 from nets.core.graph import Group
 
 LAYOUTS = [
@@ -154,13 +154,6 @@ def test_tanh_is_right_to_rounding_error():
     x = np.concatenate([np.linspace(-25, 25, 20001), [1e-300, -1e-9, 1e300]])
     ours = numba.vectorize(lambda value: kernels.tanh(value))(x)
     np.testing.assert_allclose(ours, np.tanh(x), rtol=2e-15)
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (3, 70), (8, 5), (13, 129)])
-def test_add_gram_adds_the_matrix_product(shape):
-    rows, total = np.random.default_rng(0).normal(size=shape), np.ones((shape[0], shape[0]))
-    add_gram(rows, total)
-    np.testing.assert_allclose(total, 1 + rows @ rows.T, atol=1e-12)
 
 
 def test_inverse_diagonal_matches_the_inverse():
