@@ -295,7 +295,8 @@ def apart(function, *arguments, threads=1):
 
 def kernels():
     for function, (task, points, peer, target) in KERNELS.items():
-        ours, theirs = apart(function)
+        runs = sorted((apart(function) for _ in range(3)), key=lambda run: run[1] / run[0])
+        ours, theirs = runs[1]  # the median ratio, as a shared machine's speed wanders
         yield {"task": task, "points": points, "peer": peer, "peer, s": theirs, "ours, s": ours,
                "ratio": theirs / ours, "target": target}  # fmt: skip
 
