@@ -1,5 +1,7 @@
 """An executor on a Dask cluster."""
 
+import ctypes
+import platform
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -8,6 +10,7 @@ from typing import Any
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 30
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
 @contextmanager
@@ -28,8 +31,20 @@ def dask_executor(address: str) -> Iterator[Executor]:
         ) from None
     with client:
         _check_workers(client, address)
+        client.register_worker_callbacks(_reuse_freed_memory)
         # Tasks carry their data, so the scheduler can give a dead worker's task to another.
         yield client.get_executor(pure=False)
+
+
+def _reuse_freed_memory() -> None:
+    """Dask has glibc hand back every freed array, so each training step would fault its pages in.
+
+    These are the thresholds that glibc reaches by itself.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(M_TRIM_THRESHOLD, 64 * 2**20)
 
 
 def _check_workers(client: Any, address: str) -> None:
