@@ -38,10 +38,13 @@ def journal(_):
     """Time inside the journal is measured directly: it is smaller than the noise between runs."""
     spent = []
 
+    def clocks():
+        return np.array([time.thread_time(), time.perf_counter()])
+
     def timed(method):
         def call(*arguments):
-            began, result = time.perf_counter(), method(*arguments)
-            spent.append(time.perf_counter() - began)
+            began, result = clocks(), method(*arguments)
+            spent.append(clocks() - began)
             return result
 
         return call
@@ -49,7 +52,9 @@ def journal(_):
     methods = {name: timed(getattr(Journal, name)) for name in ("record", "recall")}
     with tempfile.TemporaryDirectory() as folder, mock.patch.multiple(Journal, **methods):
         whole = search(folder=folder)
-    show("Journal", ["search, s", "journal, s", "share"], [[whole, sum(spent), sum(spent) / whole]])
+    parts = zip(("computing", "with its waits"), sum(spent), strict=True)
+    rows = [[name, part, part / whole] for name, part in parts]
+    show(f"Journal of a search of {whole:.1f} s", ["", "seconds", "share"], rows)
 
 
 class Stopwatch(Executor):
