@@ -1,5 +1,6 @@
 """The stages of a search: evolve, train the finalists to the end, seat a committee, refit it."""
 
+import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -200,7 +201,8 @@ def _name(model: Forecaster) -> str:
         return "linear autoregression"
     if isinstance(model, LocalLinear) and isinstance(settings["lags"], list):
         return f"LocalLinear on {max(settings['lags'])} steps"
-    return " ".join(repr(model).split()).removesuffix("()")
+    name = " ".join(repr(model).split()).removesuffix("()")
+    return re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.5g}", name)
 
 
 def _ranked(candidates: list[Candidate]) -> list[Candidate]:
