@@ -45,7 +45,8 @@ def draw_fan(y: pd.Series, forecast: pd.DataFrame, ax: Axes | None) -> Axes:
         bounds = joined(f"lo-{level}"), joined(f"hi-{level}")
         ax.fill_between(times, *bounds, color=CHOSEN, alpha=alpha, lw=0, label=f"{level}% interval")
     ax.plot(times, joined("forecast"), c=CHOSEN, lw=1.3, label="forecast")
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize="small")
+    row = {"ncols": 5, "columnspacing": 1, "handlelength": 1.2, "handletextpad": 0.5}
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", **row)
     return ax
 
 

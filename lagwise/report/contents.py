@@ -77,7 +77,12 @@ def _evidence(table: Table, diagnosis: Diagnosis, *notes: str) -> Section:
         partial(draw_series, table.y),
         wide=True,
     )
-    figures = [Picture(shown.title, shown.caption, shown.plot) for shown in diagnosis.figures()]
+    figures = [
+        Picture(shown.title, shown.caption, shown.plot)
+        for shown in diagnosis.figures()
+        # The diagnosis's own picture of the series adds only the mark of a change.
+        if shown.title != "Series" or not diagnosis.stationarity.stationary
+    ]
     listing = Listing(("quantity", "estimate", "note"), diagnosis.table())
     return Section("The diagnosis", notes, [listing], [series, *figures])
 

@@ -19,7 +19,7 @@ from PIL import Image
 import lagwise
 from dynsys.result import CHOSEN, DATA, FIGURE_SIZE
 
-WIDE_SIZE, SMALL_SIZE = (10.6, 3.2), (3.4, 2.5)
+SIZES = {"wide": (10.6, 3.2), "plain": FIGURE_SIZE, "small": (3.4, 2.5)}
 DPI = 150
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "deap", "statsmodels")
 COLOURS = [DATA, CHOSEN, "#e9a23b", "#2a9d8f", "#7b5ea7", "#6b705c"]
@@ -46,14 +46,10 @@ class Picture:
     plot: Callable[[Axes], object]
     wide: bool = False
 
-    def as_uri(self, small: bool = False) -> str:
+    def as_uri(self, shape: str) -> str:
         with _drawing, matplotlib.rc_context(STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the caption has the name too
-            figure = Figure(
-                SMALL_SIZE if small else WIDE_SIZE if self.wide else FIGURE_SIZE,
-                DPI,
-                layout="constrained",
-            )
+            figure = Figure(SIZES[shape], DPI, layout="constrained")
             self.plot(figure.add_subplot())
             figure.savefig(raw := io.BytesIO(), format="rgba")
         size = figure.canvas.get_width_height()
