@@ -184,8 +184,9 @@ class _Regressions:
         n, waves, sizes, search = len(self.target), np.empty((len(self.target), 0)), {0}, 0.0
         if period is not None:
             count = min(HARMONICS[-1], int(period / 2))
-            phases = np.outer(self.times, np.arange(1, count + 1) * 2 * np.pi / period)
-            waves = np.exp(1j * phases).view(np.float64)[:, : round(period) - 1]
+            turns = np.exp(2j * np.pi / period * self.times)
+            waves = np.vander(turns, count + 1, increasing=True)[:, 1:]
+            waves = waves.view(np.float64)[:, : round(period) - 1]
             sizes = {min(2 * harmonics, waves.shape[1]) for harmonics in HARMONICS}
             # Any other period was picked from many, and a fractional one from many more.
             search = (
