@@ -13,8 +13,15 @@ from dynsys.series import Floats
 from nets.core.graph import Group
 from nets.core.marquardt import levenberg_marquardt
 from nets.core.patterns import Linearisation
-from nets.dynamics.kalman import SURPRISE, Filtered, Observations, replay, run_filter
-from nets.dynamics.rule import Rule, Singles, first_weights, jittered, weight_groups
+from nets.dynamics.kalman import (
+    SURPRISE,
+    Filtered,
+    Observations,
+    differentiate_filter,
+    replay,
+    run_filter,
+)
+from nets.dynamics.rule import Rule, first_weights, jittered, weight_groups
 
 ITERATIONS, REFIT_ITERATIONS = 45, 16
 FIRST_DECAY, FREE_DECAY = 1e-2, 1e-6
@@ -53,7 +60,7 @@ def fit(rule: Rule, data: Observations, chains: int, ratio: float, seed: int) ->
         if step >= NOISE_AFTER and step % NOISE_EVERY == 0:
             problem.share_noise(weights)
     sizes, directions = np.linalg.eigh(problem.linearise(weights).curvature + np.diag(decay))
-    whitening = directions / np.sqrt(sizes.clip(1e-9 * sizes[-1]))
+    whitening = directions * problem.typical / np.sqrt(sizes.clip(1e-9 * sizes[-1]))
     leverage = ((problem.rows @ whitening.astype(np.float32)) ** 2).sum(axis=1, dtype=float)
     leverage = np.minimum(chains * leverage, MOST_LEVERAGE).reshape(data.values.shape)
     return Fit(rule, weights, problem.noise(problem.ratio), leverage)
@@ -89,15 +96,10 @@ class _Innovations:
     def __init__(
         self, rule: Rule, data: Observations, chains: int, ratio: float, level: Floats
     ) -> None:
-        self.rule, self.groups, self.data, self.targets = (
-            rule,
-            weight_groups(rule),
-            data,
-            data.values,
-        )
+        self.rule, self.groups, self.data = rule, weight_groups(rule), data
+        self.targets = np.ascontiguousarray(data.values)
         self.distinct_targets = int(np.isfinite(data.values).sum()) // chains
         self.ratio, self.level = ratio, level
-        self.rows = np.empty((data.values.size, rule.size), np.float32)
 
     def noise(self, ratio: float) -> Floats:
         return np.outer(1 / (1 + np.exp([ratio, -ratio])), self.level)
@@ -106,13 +108,13 @@ class _Innovations:
         return run_filter(self.rule, weights, self.data, self.noise(ratio), self.rule.lags)
 
     def renew(self, weights: Floats) -> None:
-        """Take the gains at these weights, and weigh each error by its variance, after Huber."""
-        self.filtered = errors, variances, *_ = self.filter(weights, self.ratio)
-        used = np.isfinite(errors + variances)
+        """Take the gains at these weights, and the scale of each error."""
+        noise = self.noise(self.ratio)
+        self.filtered, self.rows = differentiate_filter(self.rule, weights, self.data, noise)
+        errors, variances, scales, *_ = self.filtered
+        used = scales > 0
         squares = np.where(used, errors**2 / variances, 0.0)
-        typical = np.exp(np.log(variances[used]).sum() / max(used.sum(), 1))
-        excess = np.sqrt(np.maximum(squares / SURPRISE**2, 1))
-        self.scales = np.sqrt(used * typical / variances / excess)
+        self.typical = np.exp(np.log(variances[used]).sum() / max(2 * used.sum(), 1))
         change = (np.minimum(squares, SURPRISE**2).sum(axis=0) + 1) / (used.sum(axis=0) + 1)
         self.level = np.maximum(self.level * change, LEAST_VARIANCE)
 
@@ -128,11 +130,10 @@ class _Innovations:
         self.level = np.maximum(self.level * factor, LEAST_VARIANCE)
 
     def residuals(self, theta: Floats) -> Floats:
-        return self._replay(theta, self.rows[:0])
+        return self._bounded(replay(self.rule, theta, self.targets, self.filtered))
 
-    def _replay(self, theta: Floats, rows: Singles) -> Floats:
-        errors = replay(self.rule, theta, self.targets, self.filtered, self.scales, rows)
-        return np.fmin(np.fmax(-errors, -FAR), FAR)
+    def _bounded(self, scaled: Floats) -> Floats:
+        return np.fmin(np.fmax(-self.typical * scaled, -FAR), FAR)
 
     def squared_error(self, theta: Floats) -> float:
         residuals = self.residuals(theta)
@@ -140,12 +141,12 @@ class _Innovations:
 
     def linearise(self, theta: Floats) -> Linearisation:
         self.renew(theta)
-        rows = self.rows
-        found = self._replay(theta, rows)
+        rows, typical, (errors, _, scales, *_) = self.rows, self.typical, self.filtered
+        found = self._bounded(np.where(scales, errors * scales, 0.0).ravel())
 
         def pull_back(residuals: Floats) -> Floats:
-            return (residuals.astype(np.float32) @ rows).astype(np.float64)
+            return typical * (residuals.astype(np.float32) @ rows).astype(np.float64)
 
-        curvature = (rows.T @ rows).astype(np.float64)
+        curvature = typical**2 * (rows.T @ rows).astype(np.float64)
         curvature.flat[:: len(curvature) + 1] *= 1 + ROUNDING  # keeps it positive definite
         return Linearisation(curvature, pull_back(found), float(found @ found), pull_back)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from dynsys.checks import as_count, as_positive
-from dynsys.kernels.compiled import kernel
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers
 from nets.base import Joint, require_length
@@ -31,6 +30,7 @@ MIN_PATTERNS = 4
 SETTLING = 30  # steps that the filter runs before a forecast, beside three times its lags
 BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
 KNOTS = 3  # steps on each side that shape the spline within a step
+ORIGINS = 1000  # that are filtered at a time
 
 
 @dataclass(repr=False, eq=False)
@@ -176,19 +176,26 @@ class FilteredNetwork(Joint):
         reach = self._memory()
         first = max(int(origins.min()) - reach, 0)
         table = self.scaler_.table(history[first:])[: len(history) - first]
-        rule = self._rule()
         steps = -(-horizon // self.step) + KNOTS * (self.step > 1)
-        known = min(KNOTS, self.lags)
-        paths = np.empty((len(origins), known + steps, history.channels))
-        _run(
-            rule, self.weights_, self.noise_, table, origins - first, reach, self.step, known, paths
-        )
+        known, calm = min(KNOTS, self.lags), np.zeros((len(origins), steps, history.channels))
+        blocks = np.array_split(origins - first, -(-len(origins) // ORIGINS))
+        states = np.concatenate([self._states(table, block) for block in blocks])
+        paths = simulate(self._rule(), self.weights_, states, calm)[:, self.lags - known :]
         recent = table[origins[:, None] - first + np.arange(-self.warmup_, 0)]
         margin = BOUND_MARGIN * (self.range_[1] - self.range_[0])
         low = np.minimum(recent.min(axis=1, keepdims=True), self.range_[0] - margin)
         high = np.maximum(recent.max(axis=1, keepdims=True), self.range_[1] + margin)
         paths = np.fmin(np.fmax(paths, low), high)
         return history.shaped(self.scaler_.restored(_spread(paths, known, self.step)[:, :horizon]))
+
+    def _states(self, table: Floats, origins: Integers) -> Floats:
+        """The last filtered steps before each origin. Their pasts are filtered end to end."""
+        starts = origins[:, None] + np.arange(-self._memory(), 0, self.step)
+        means = sum(table.take(starts + k, 0, mode="clip") for k in range(self.step)) / self.step
+        ages = np.cumsum(is_seen := starts >= 0, axis=1)[is_seen] - 1
+        data = Observations(np.asarray(means)[is_seen], ages)
+        orbit = run_filter(self._rule(), self.weights_, data, self.noise_, self.lags).orbit
+        return orbit[np.cumsum(is_seen.sum(axis=1))[:, None] + np.arange(-self.lags, 0)]
 
     def _layers(self) -> tuple[int, int]:
         sizes = [as_count(size, "Each layer of hidden") for size in np.ravel(self.hidden).tolist()]
@@ -249,28 +256,3 @@ def _spread(means: Floats, known: int, step: int) -> Floats:
     sums = np.pad(means.cumsum(axis=1), ((0, 0), (1, 0), (0, 0))) * step
     edges = step * (np.arange(sums.shape[1]) - known)
     return np.diff(CubicSpline(edges, sums, axis=1)(np.arange(edges[-1] + 1)), axis=1)
-
-
-@kernel
-def _run(
-    rule: Rule,
-    weights: Floats,
-    noise: Floats,
-    table: Floats,
-    origins: Integers,
-    reach: int,
-    step: int,
-    known: int,
-    paths: Floats,
-) -> None:
-    """Fill in the last `known` filtered steps before each origin, and the steps that follow."""
-    calm = np.zeros((paths.shape[1] - known, rule.channels))
-    for row, origin in enumerate(origins):
-        means = np.zeros((min(origin, reach) // step, rule.channels))
-        first = origin - len(means) * step
-        for t in range(len(means) * step):
-            for c in range(rule.channels):
-                means[t // step, c] += table[first + t, c] / step
-        data = Observations(means, np.arange(len(means)))
-        state = run_filter(rule, weights, data, noise, rule.lags).orbit[-rule.lags :]
-        paths[row] = simulate(rule, weights, state, calm)[rule.lags - known :]

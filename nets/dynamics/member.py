@@ -9,8 +9,8 @@ import numpy as np
 from dynsys.lyapunov.spectrum import growth_rates, mean_rates, sampling_error
 from dynsys.series import Floats, Integers
 from nets.dynamics.fitting import Fit, fit, refit_as_exact, surprisal
-from nets.dynamics.kalman import Observations, jacobians, run_filter
-from nets.dynamics.rule import Rule
+from nets.dynamics.kalman import Observations, run_filter
+from nets.dynamics.rule import Rule, jacobians
 
 ROWS_PER_WEIGHT = 14
 FEWEST_ROWS = 600
@@ -81,7 +81,7 @@ class Member:
     def smooth(self, data: Observations) -> tuple[Floats, Floats]:
         """The best estimate of the state behind each row, and its variance."""
         rule, weights = self.fit[:2]
-        return run_filter(rule, weights, data, self.noise, self.lags + HINDSIGHT)[3:]
+        return run_filter(rule, weights, data, self.noise, self.lags + HINDSIGHT)[3:5]
 
     @cached_property
     def orbit(self) -> Floats:

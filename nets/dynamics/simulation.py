@@ -29,14 +29,12 @@ def free_runs(member: Member, shaken: bool) -> FreeRuns:
     states = sliding_window_view(orbit, lags, axis=0)[member.data.ages[lags - 1 :] >= lags]
     states = states[~np.isnan(states.sum(axis=(1, 2)))]
     low, high = np.nanmin(orbit, axis=0) - MARGIN, np.nanmax(orbit, axis=0) + MARGIN
-    kept = []
-    for state in states[np.linspace(0, len(states) - 1, RUNS * bool(len(states))).astype(int)]:
-        kicks = shaken * np.sqrt(member.noise[1]) * rng.standard_normal((STEPS, orbit.shape[1]))
-        run = simulate(*member.fit[:2], np.ascontiguousarray(state.T), kicks)
-        if ((low < run) & (run < high)).all():
-            kept.append(run)
-    if not kept:
+    starts = states[np.linspace(0, len(states) - 1, RUNS * bool(len(states))).astype(int)]
+    kicks = np.sqrt(member.noise[1]) * rng.standard_normal((len(starts), STEPS, orbit.shape[1]))
+    runs = simulate(*member.fit[:2], starts.swapaxes(1, 2), shaken * kicks)
+    kept = runs[((low < runs) & (runs < high)).all(axis=(1, 2))]
+    if not len(kept):
         return FreeRuns(0.0, 0.0, member.stretching.rate)
     along = Observations(np.vstack(kept), np.tile(np.arange(lags + STEPS), len(kept)))
-    amplitude = np.std(np.array(kept)[:, STEPS // 2 :], axis=1).mean() / (np.nanstd(orbit) or 1.0)
+    amplitude = np.std(kept[:, STEPS // 2 :], axis=1).mean() / (np.nanstd(orbit) or 1.0)
     return FreeRuns(len(kept) / RUNS, float(amplitude), float(np.nanmean(member.rates(1, along))))

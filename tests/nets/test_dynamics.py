@@ -8,10 +8,10 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from dynsys import systems
 from dynsys.recording import Recording
 from nets.dynamics.cleaning import cleaned
-from nets.dynamics.kalman import Observations, jacobians, replay, run_filter, simulate
+from nets.dynamics.kalman import Observations, differentiate_filter, replay, run_filter, simulate
 from nets.dynamics.model import learn
 from nets.dynamics.noise import noise_levels
-from nets.dynamics.rule import first_weights, wire
+from nets.dynamics.rule import first_weights, jacobians, wire
 from nets.dynamics.sampling import Sampling
 
 WHITE = np.random.default_rng(0).normal(size=(2, 1500))
@@ -34,22 +34,74 @@ def test_with_a_linear_rule_the_filter_is_kalmans():
     np.testing.assert_allclose(ours.orbit[40:, 0], theirs.smoothed_state[0, 40:], atol=1e-6)
 
 
+def plain_filter(rule, weights, values, ages, noise, memory):
+    """The textbook's matrices, on a state that holds the latest row first."""
+    (n, channels), size = values.shape, memory * rule.channels
+
+    def forecast(inputs):
+        nodes = [*inputs, 1.0]
+        for unit, (start, count, first) in enumerate(rule.units):
+            drive = weights[first : first + count] @ nodes[start : start + count]
+            nodes.append(np.tanh(drive) if unit < sum(rule.hidden) else drive)
+        return np.array(nodes[-channels:])
+
+    state, covariance = np.zeros(size), np.zeros((size, size))
+    errors, orbit = np.empty((2, n, channels))
+    for t in range(n):
+        inputs, step = state[: rule.inputs], np.eye(size, k=-channels)
+        slopes = [forecast(inputs + 1e-20j * unit).imag * 1e20 for unit in np.eye(rule.inputs)]
+        step[:channels, : rule.inputs] = np.transpose(slopes)
+        lost = ages[t] < rule.lags or (step @ covariance @ step.T).diagonal()[:channels].max() >= 1
+        step[:channels] *= not lost
+        state = np.r_[forecast(inputs) * (not lost), state[:-channels]]
+        covariance = step @ covariance @ step.T
+        covariance[:channels, :channels] += np.diag(np.where(lost, 1.0, noise[1]))
+        for c in range(channels):
+            errors[t, c] = error = values[t, c] - state[c]
+            if not np.isnan(error):
+                covariance[c, c] = max(covariance[c, c], (error / 3) ** 2 - noise[0, c])
+                gain = covariance[c] / (covariance[c, c] + noise[0, c])
+                state, covariance = state + gain * error, covariance - np.outer(gain, covariance[c])
+        rows = state.reshape(memory, channels)[: t + 1]
+        orbit[t + 1 - len(rows) : t + 1] = rows[::-1]
+    return errors, orbit
+
+
+@pytest.mark.parametrize(
+    ("lags", "channels", "hidden", "memory"),
+    [
+        (1, 1, (3, 0), 1),
+        (4, 1, (10, 8), 4),
+        (3, 2, (5, 3), 3),
+        (2, 3, (8, 6), 7),
+        (5, 1, (1, 1), 9),
+    ],
+)
+def test_the_filter_agrees_with_a_plain_one(lags, channels, hidden, memory):
+    rule, rng = wire(lags, channels, hidden), np.random.default_rng(lags)
+    weights, values = 3 * first_weights(rule, rng), rng.normal(size=(60, channels))
+    values[rng.random(values.shape) < 0.1] = np.nan
+    ages, noise = np.arange(60) % 35, rng.uniform(0.02, 0.2, (2, channels))
+    ours = run_filter(rule, weights, Observations(values, ages), noise, memory)
+    errors, orbit = plain_filter(rule, weights, values, ages, noise, memory)
+    np.testing.assert_allclose(ours.errors, errors, atol=1e-8)
+    np.testing.assert_allclose(ours.orbit, orbit, atol=1e-8)
+
+
 @pytest.mark.parametrize("channels", [1, 2])
 def test_derivatives_agree_with_finite_differences(channels):
     rule, values = wire(3, channels, (3, 2)), 0.1 * WHITE[:channels, :40].T.copy()
     weights, ages = first_weights(rule, np.random.default_rng(1)), np.arange(40)
     values[20] = np.nan
-    filtered = run_filter(rule, weights, Observations(values, ages), np.full((2, channels), 0.1), 3)
-    rows, scales = np.empty((values.size, rule.size), np.float32), np.isfinite(values) * 1.0
-    here = replay(rule, weights, values, filtered, scales, rows)
-    moved = [
-        replay(rule, weights + nudge, values, filtered, scales, rows[:0])
-        for nudge in 1e-7 * np.eye(rule.size)
-    ]
+    data, noise = Observations(values, ages), np.full((2, channels), 0.1)
+    filtered, rows = differentiate_filter(rule, weights, data, noise)
+    here = replay(rule, weights, values, filtered)
+    np.testing.assert_allclose(here, np.nan_to_num(filtered.errors * filtered.scales).ravel())
+    moved = [replay(rule, weights + nudge, values, filtered) for nudge in 1e-7 * np.eye(rule.size)]
     np.testing.assert_allclose(rows, (here - moved).T / 1e-7, atol=1e-5)
 
     def following(start):
-        return simulate(rule, weights, start, np.zeros((1, channels)))[-1]
+        return simulate(rule, weights, start[None], np.zeros((1, 1, channels)))[0, -1]
 
     nudges = 1e-7 * np.eye(3 * channels).reshape(-1, 3, channels)[:, ::-1]
     slopes = [(following(values[:3] + nudge) - following(values[:3])) / 1e-7 for nudge in nudges]

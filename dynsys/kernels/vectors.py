@@ -1,0 +1,105 @@
+"""A short vector of floats as one value of a kernel.
+
+numba leaves a loop over a dozen numbers scalar. A vector adds, subtracts, multiplies, divides and
+takes `min` and `max`, lane by lane, with another or with a number.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import float64, int64, types, void
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+FUSED = ("contract", "nsz")
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype}, {lanes})")
+
+
+@register_model(Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        lane = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(lane, kind.lanes))
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
+    """`array[row, column : column + lanes]`, which may run on into the next row."""
+    kind = Vector(array.dtype, lanes.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, kind, *args[:3]), align=4)
+
+    return kind(array, int64, int64, lanes), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, column: Any, vector: Any) -> Any:
+    """The reverse of `load`, rounding to the array's precision."""
+    kind = Vector(array.dtype, vector.lanes)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        value = (
+            args[3] if kind == vector else builder.fptrunc(args[3], context.get_value_type(kind))
+        )
+        builder.store(value, _address(context, builder, array, kind, *args[:3]), align=4)
+
+    return void(array, int64, int64, vector), generate
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes of a vector of doubles."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = context.get_constant(float64, -0.0), args[0]
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        name = f"llvm.vector.reduce.fadd.v{vector.lanes}f64"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, values, fastmath=("reassoc",))
+
+    return float64(vector), generate
+
+
+def _address(context: Any, builder: Any, array: Any, kind: Vector, *args: Any) -> Any:
+    made = context.make_array(array)(context, builder, args[0])
+    start = builder.add(builder.mul(args[1], builder.extract_value(made.shape, 1)), args[2])
+    pointer = context.get_value_type(kind).as_pointer()
+    return builder.bitcast(builder.gep(made.data, [start]), pointer)
+
+
+def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
+    def typer(left: Any, right: Any) -> Vector | None:
+        return next((kind for kind in (left, right) if isinstance(kind, Vector)), None)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def as_vector(value: Any, given: Any) -> Any:
+            if given == (kind := signature.return_type):
+                return value
+            empty, word = context.get_value_type(kind)(None), ir.IntType(32)
+            number = context.cast(builder, value, given, kind.dtype)
+            first = builder.insert_element(empty, number, word(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(word, kind.lanes)(None))
+
+        return instruction(builder, *map(as_vector, args, signature.args))
+
+    type_callable(function)(lambda context: typer)
+    for kinds in (Vector, Vector), (Vector, types.Number), (types.Number, Vector):
+        lower_builtin(function, *kinds)(generate)
+
+
+for _name in "add", "iadd":
+    _define(getattr(operator, _name), lambda builder, a, b: builder.fadd(a, b, flags=FUSED))
+_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=FUSED))
+_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=FUSED))
+_define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+# As for numbers, a NaN in the first place is kept.
+_define(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a))
+_define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))
