@@ -17,7 +17,7 @@ APPLICATION_ID = 0x4C414757  # "LAGW"
 VERSION = 2
 # Raise this with any change to what a search computes: the diagnosis, the space, the training or
 # the choice of members. Tasks that different revisions finished are then never mixed.
-REVISION = 5
+REVISION = 6
 SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};

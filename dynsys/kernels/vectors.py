@@ -8,12 +8,23 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import float64, int64, types, void
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from dynsys.series import Floats
+
 FUSED = ("contract", "nsz")
+LINE = 8  # doubles in a cache line
+
+
+def aligned_zeros(rows: int, columns: int) -> Floats:
+    """Zeros that begin on a cache line, since a vector that straddles two loads at half speed."""
+    memory = np.zeros(rows * columns + LINE)
+    start = -memory.ctypes.data // memory.itemsize % LINE
+    return memory[start : start - LINE].reshape(rows, columns)
 
 
 class Vector(types.Type):
@@ -38,6 +49,12 @@ def load(_: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
         return builder.load(_address(context, builder, array, kind, *args[:3]), align=4)
 
     return kind(array, int64, int64, lanes), generate
+
+
+@intrinsic(prefer_literal=True)
+def zeros(_: Any, lanes: Any) -> Any:
+    kind = Vector(float64, lanes.literal_value)
+    return kind(lanes), lambda context, *_: context.get_value_type(kind)(None)
 
 
 @intrinsic

@@ -5,12 +5,13 @@ steps run in closed loop. The origins lie across the vector lanes. The tape hold
 at each step, and derivatives come from walking it backwards, so they are exact through time.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsys.kernels.compiled import bare_kernel, inlined, kernel
+from dynsys.kernels.vectors import aligned_zeros, load, store, zeros
 from dynsys.series import Floats, Integers
 from nets.core.graph import FIXED, ONE, VALUE, Edges
 
@@ -43,18 +44,13 @@ class Scratch(NamedTuple):
     tape: Floats
     adjoint: Floats
     live: Flags  # whether a row of `adjoint` holds anything
-    total: Floats
-    rows: Integers
-    gains: Floats
+    row: Floats  # where a vector is taken apart or put together
 
     @classmethod
     def of(cls, edges: Edges, steps: int) -> "Scratch":
-        nodes, room = steps * len(edges.squashed), len(edges.source) + 3
-        memory = np.empty((2 * nodes + 2) * LANES)
-        start = -memory.__array_interface__["data"][0] % 64 // 8  # rows begin on cache lines
-        lines = memory[start : start - LANES].reshape(-1, LANES)
-        rest = np.zeros(nodes, np.bool_), lines[-1], np.empty(room, np.int64), np.empty(room)
-        return cls(lines[:nodes], lines[nodes:-1], *rest)
+        nodes = steps * len(edges.squashed)
+        lines = aligned_zeros(2 * nodes + 1, LANES)
+        return cls(lines[:nodes], lines[nodes:-1], np.zeros(nodes, np.bool_), lines[-1:])
 
 
 @kernel
@@ -95,30 +91,32 @@ def backward(
     by_parameter: Floats,
     by_value: Floats,
 ) -> None:
-    """Add to `by_parameter[p, s, i]` the derivative of sum_k seeds[s, k, i] * out[k, i].
+    """Add to `by_parameter[p, s * width + i]` the derivative of sum_k seeds[s, k, i] * out[k, i].
 
     The origins run from `lanes[0]` to `lanes[1]`, and i counts from the first. It wraps round in
-    `seeds` and `by_parameter`, so a single block of lanes repeats the one and sums up the other.
-    `by_value`, unless empty, gets the same by each observed value of the window.
+    `seeds` and in the width, a multiple of LANES, so a single block of lanes repeats the one and
+    sums up the other. `by_value[v, s, i]`, unless empty, gets the same by each observed value.
     """
-    units = needed.shape[1]
-    tape, adjoint, live, pull, _, _ = scratch
+    units, width = needed.shape[1], by_parameter.shape[1] // len(seeds)
+    tape, adjoint, live, row = scratch
     for lane in range(lanes[0], lanes[1], LANES):
         _run_block(edges, weight, needed, windows, lane, scratch, out)
         n = min(LANES, lanes[1] - lane)
         at = np.uint64(lane)  # unsigned, so that indexing needs no check for negatives
         seed = np.uint64((lane - lanes[0]) % seeds.shape[2])
-        to = np.uint64((lane - lanes[0]) % by_parameter.shape[2])
         begin = windows.begin[lane // LANES]
+        for b in range(n, LANES):  # lanes past the last origin pull on nothing
+            row[0, b] = 0.0
         for s in range(len(seeds)):
-            last = 0
+            last, to = 0, s * width + (lane - lanes[0]) % width
             for k in range(len(out)):
                 seeded = False
                 for b in range(n):
-                    pull[b] = seeds[s, k, seed + np.uint64(b)]
-                    seeded |= pull[b] != 0.0
+                    row[0, b] = seeds[s, k, seed + np.uint64(b)]
+                    seeded |= row[0, b] != 0.0
                 if seeded:
-                    _add(adjoint, live, _forecast_node(edges, windows.span, k, units), 1.0, pull, n)
+                    forecast = _forecast_node(edges, windows.span, k, units)
+                    _add(adjoint, live, forecast, load(row, 0, 0, LANES))
                     last = windows.span - 1 + k // edges.channels
             for node in range((last + 1) * units - 1, -1, -1):
                 if not live[node]:
@@ -132,25 +130,24 @@ def backward(
                     k = (t - windows.span) * edges.channels + unit - VALUE
                     for b in range(n):
                         was_bounded = tape[node, b] != out[k, at + np.uint64(b)]
-                        pull[b] = 0.0 if was_bounded else adjoint[node, b]
-                    _add(adjoint, live, _forecast_node(edges, windows.span, k, units), 1.0, pull, n)
+                        row[0, b] = 0.0 if was_bounded else adjoint[node, b]
+                    forecast = _forecast_node(edges, windows.span, k, units)
+                    _add(adjoint, live, forecast, load(row, 0, 0, LANES))
                 else:
-                    bend = 1.0 if edges.squashed[unit] else 0.0
-                    for b in range(n):
-                        pull[b] = adjoint[node, b] * (1.0 - bend * tape[node, b] * tape[node, b])
+                    pull, value = load(adjoint, node, 0, LANES), load(tape, node, 0, LANES)
+                    if edges.squashed[unit]:
+                        pull = pull * (1.0 - value * value)
                     for e in range(edges.first[unit], edges.first[unit + 1]):
                         if not _is_awake(edges, e, t, begin):
                             continue
                         source, then, p = edges.source[e], t - edges.delay[e], edges.parameter[e]
-                        row, factor = then * units + source, slope[e]
+                        read = then * units + source
                         if p != FIXED:
-                            for b in range(n):
-                                by_parameter[p, s, to + np.uint64(b)] += (
-                                    factor * pull[b] * tape[row, b]
-                                )
+                            change = slope[e] * pull * load(tape, read, 0, LANES)
+                            store(by_parameter, p, to, load(by_parameter, p, to, LANES) + change)
                         wanted = then >= windows.span or len(by_value) > 0
                         if (wanted and _is_value(edges, source)) or source >= edges.inputs:
-                            _add(adjoint, live, row, weight[e], pull, n)
+                            _add(adjoint, live, read, weight[e] * pull)
 
 
 @bare_kernel
@@ -167,7 +164,7 @@ def _run_block(
     n = min(LANES, len(windows.origins) - lane)
     at = np.uint64(lane)
     begin = windows.begin[lane // LANES]
-    tape, _, _, total, rows, gains = scratch
+    tape, _, _, row = scratch
     for t in range(len(needed)):
         now = t * units % len(tape)
         for unit in range(units if t >= begin else edges.inputs):
@@ -177,34 +174,17 @@ def _run_block(
             if unit < edges.inputs:
                 _load_input(windows, unit, t, at, n, out, tape, node)
                 continue
-            count = 0
+            drive = zeros(LANES)
             for e in range(edges.first[unit], edges.first[unit + 1]):
                 if _is_awake(edges, e, t, begin):
-                    row = now - edges.delay[e] * units + edges.source[e]
-                    rows[count], gains[count] = row + len(tape) * (row < 0), weight[e]
-                    count += 1
-            while count % 4:  # four edges a pass spare three loads and stores of the total
-                rows[count], gains[count] = rows[0], 0.0
-                count += 1
-            for b in range(n):
-                total[b] = 0.0
-            for e in range(0, count, 4):
-                r0, r1, r2, r3 = rows[e], rows[e + 1], rows[e + 2], rows[e + 3]
-                g0, g1, g2, g3 = gains[e], gains[e + 1], gains[e + 2], gains[e + 3]
-                for b in range(n):
-                    total[b] += (
-                        g0 * tape[r0, b] + g1 * tape[r1, b] + g2 * tape[r2, b] + g3 * tape[r3, b]
-                    )
-            if edges.squashed[unit]:
-                for b in range(n):
-                    tape[node, b] = tanh(total[b])
-            else:
-                for b in range(n):
-                    tape[node, b] = total[b]
+                    read = now - edges.delay[e] * units + edges.source[e]
+                    drive += weight[e] * load(tape, read + len(tape) * (read < 0), 0, LANES)
+            store(tape, node, 0, tanh(drive) if edges.squashed[unit] else drive)
             k = (t - (windows.span - 1)) * edges.channels
             if k >= 0 and 0 <= unit - edges.output < edges.outputs * edges.channels:
+                store(row, 0, 0, drive)
                 for b in range(n):
-                    out[k + unit - edges.output, at + np.uint64(b)] = total[b]
+                    out[k + unit - edges.output, at + np.uint64(b)] = row[0, b]
 
 
 @inlined
@@ -247,14 +227,9 @@ def _forecast_node(edges: Edges, span: int, k: int, units: int) -> int:
 
 
 @inlined
-def _add(adjoint: Floats, live: Flags, row: int, factor: float, pull: Floats, n: int) -> None:
-    if live[row]:
-        for b in range(n):
-            adjoint[row, b] += factor * pull[b]
-    else:
-        for b in range(n):
-            adjoint[row, b] = factor * pull[b]
-        live[row] = True
+def _add(adjoint: Floats, live: Flags, node: int, pull: Any) -> None:
+    store(adjoint, node, 0, pull + load(adjoint, node, 0, LANES) if live[node] else pull)
+    live[node] = True
 
 
 @inlined

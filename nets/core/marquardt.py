@@ -89,9 +89,9 @@ def _reestimate_decay(
     patterns: LeastSquares, theta: Floats, decay: Floats, curvature: Floats, error: float
 ) -> None:
     """Set each group's decay to noise variance * well-determined parameters / |weights|^2."""
-    if (factor := cholesky(curvature, decay + 1e-13 * curvature.diagonal().max())) is None:
+    if (spread := inverse_diagonal(curvature, decay + 1e-13 * curvature.diagonal().max())) is None:
         return
-    determined = np.clip(1 - decay * inverse_diagonal(factor), 0.0, 1.0)
+    determined = np.clip(1 - decay * spread, 0.0, 1.0)
     # Overlapping forecasts repeat each other, so a value of the series counts once.
     observations = patterns.distinct_targets
     variance = error / max(observations - determined.sum(), 1.0)

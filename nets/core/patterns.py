@@ -8,17 +8,17 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsys.kernels.vectors import aligned_zeros
 from dynsys.series import Floats, Integers
 from nets.core import kernels
+from nets.core.algebra import add_products
 from nets.core.graph import Graph
 from nets.core.kernels import LANES, Scratch, Windows
 
-# Rows of the Jacobian that are built at a time: at least so many, which the processor's cache
-# holds, and so many for each weight, which repay the adding up of their product.
-JACOBIAN_ROWS, ROWS_PER_WEIGHT = 320, 2
-# Entries of a Jacobian that is held whole, by whether the graph has loops. Without them a second
-# pass is cheaper than a read from beyond the cache; with them, the washout makes it dearer.
-MAX_KEPT = {False: 60_000, True: 5_000_000}
+JACOBIAN_ROWS = 320  # that are built at a time, and stay in the processor's cache
+# Entries of a Jacobian that is held whole. The washout of a graph with loops makes a second pass
+# dearer than a read from beyond the cache.
+MAX_KEPT = 5_000_000
 NO_VALUES = np.empty((0, 0, 0))
 
 
@@ -67,12 +67,12 @@ class Unrolled:
 
         See `kernels.backward` for the layout.
         """
-        shape = (len(seeds), len(self))
+        count, width = len(self), _whole_blocks(len(self))
         observed = self.windows.span * self.graph.edges.channels if by_value else 0
-        results = np.empty((self.rows, len(self))), np.zeros((len(theta), *shape))
-        values, seeds = np.zeros((observed, *shape)), seeds * np.ones((self.rows, len(self)))
-        self.backward(theta)((0, len(self)), seeds, *results, values)
-        return *results, values
+        out, slopes = np.empty((self.rows, count)), np.zeros((len(theta), len(seeds) * width))
+        values, seeds = np.zeros((observed, len(seeds), count)), seeds * np.ones(out.shape)
+        self.backward(theta)((0, count), seeds, out, slopes, values)
+        return out, slopes.reshape(len(theta), -1, width)[..., :count], values
 
     def backward(self, theta: Floats) -> Callable[..., None]:
         """`kernels.backward`, waiting for its lanes, its seeds and room for its results."""
@@ -106,40 +106,42 @@ class Patterns:
 
     def pull_back(self, theta: Floats, residuals: Floats) -> Floats:
         """J^T residuals, where J is the Jacobian of the residuals."""
-        summed, out = np.zeros((len(theta), 1, LANES)), np.empty(self.targets.shape)
+        summed, out = aligned_zeros(len(theta), LANES), np.empty(self.targets.shape)
         self.unrolled.backward(theta)(
             (0, len(self.unrolled)), residuals[None], out, summed, NO_VALUES
         )
-        return summed.sum(axis=(1, 2))
+        return summed.sum(axis=1)
 
     def linearise(self, theta: Floats) -> Linearisation:
-        (rows, count), weights = self.targets.shape, len(theta)
-        curvature, gradient = np.zeros((weights, weights)), np.zeros(weights)
-        backward, out, error, kept = self.unrolled.backward(theta), np.empty((rows, count)), 0.0, []
-        keeps = self.targets.size * weights <= MAX_KEPT[self.unrolled.graph.has_loops]
-        seeds = np.repeat(np.eye(rows)[:, :, None], LANES, axis=2)
-        size = LANES * max(max(JACOBIAN_ROWS, ROWS_PER_WEIGHT * weights) // (rows * LANES), 1)
-        room, product = np.empty(weights * rows * size), np.empty_like(curvature)
-        for first in range(0, count, size):
-            lanes = slice(first, min(first + size, count))
-            by_parameter = room[: weights * rows * (lanes.stop - first)].reshape(weights, rows, -1)
-            by_parameter.fill(0.0)
-            backward((first, lanes.stop), seeds, out, by_parameter, NO_VALUES)
-            jacobian = by_parameter.reshape(weights, -1)
-            residuals = (out[:, lanes] - self.targets[:, lanes]).ravel()
-            curvature += np.matmul(jacobian, jacobian.T, out=product)
-            gradient += jacobian @ residuals
-            error += float(residuals @ residuals)
-            if keeps:
-                kept.append((lanes, jacobian.copy()))
+        (rows, count), size = self.targets.shape, len(theta) + 1  # r is a last row beside J^T
+        backward, out = self.unrolled.backward(theta), np.empty((rows, count))
+        seeds, sums = np.repeat(np.eye(rows)[:, :, None], LANES, axis=2), np.zeros((size, size))
+        keeps = self.unrolled.graph.has_loops and self.targets.size * size <= MAX_KEPT
+        step = _whole_blocks(count if keeps else max(JACOBIAN_ROWS // rows, 1))
+        room = aligned_zeros(size * rows, step).ravel()
+        for first in range(0, count, step):
+            n = min(step, count - first)
+            block = room[: size * rows * _whole_blocks(n)].reshape(size, -1)
+            if first:
+                block.fill(0.0)
+            backward((first, first + n), seeds, out, block, NO_VALUES)
+            last, lanes = block[-1].reshape(rows, -1)[:, :n], slice(first, first + n)
+            np.subtract(out[:, lanes], self.targets[:, lanes], out=last)
+            add_products(block, sums)
 
         def pull_back(residuals: Floats) -> Floats:
-            if not kept:
+            if not keeps:
                 return self.pull_back(theta, residuals)
-            return np.sum([part @ residuals[:, lanes].ravel() for lanes, part in kept], axis=0)
+            last[:] = residuals
+            return block[:-1] @ block[-1]
 
-        return Linearisation(curvature, gradient, error, pull_back)
+        curvature = np.where(np.tri(size - 1, dtype=bool), sums[:-1, :-1], sums.T[:-1, :-1])
+        return Linearisation(curvature, sums[-1, :-1], float(sums[-1, -1]), pull_back)
 
     def take(self, lanes: Integers) -> Self:
         unrolled = replace(self.unrolled, windows=self.unrolled.windows.take(lanes))
         return replace(self, unrolled=unrolled, targets=self.targets.take(lanes, 1))
+
+
+def _whole_blocks(origins: int) -> int:
+    return -(-origins // LANES) * LANES

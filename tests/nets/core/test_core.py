@@ -7,7 +7,7 @@ import pytest
 import nets
 from dynsys import systems
 from nets.core import kernels
-from nets.core.algebra import inverse_diagonal
+from nets.core.algebra import add_products, cholesky, inverse_diagonal, solve
 from nets.core.graph import Group
 
 LAYOUTS = [
@@ -154,8 +154,16 @@ def test_tanh_is_right_to_rounding_error():
     np.testing.assert_allclose(ours, np.tanh(x), rtol=2e-15)
 
 
-def test_inverse_diagonal_matches_the_inverse():
-    root = RNG.normal(size=(9, 20))
-    matrix = root @ root.T
-    ours = inverse_diagonal(np.linalg.cholesky(matrix))
-    np.testing.assert_allclose(ours, np.linalg.inv(matrix).diagonal())
+@pytest.mark.parametrize("size", [1, 3, 8, 9, 50, 101])
+def test_the_algebra_of_a_step_matches_numpy(size):
+    rng = np.random.default_rng(size)
+    rows, right, ridge = rng.normal(size=(size, 700)), rng.normal(size=size), rng.random(size)
+    matrix, sums = rows @ rows.T, np.ones((size, size))
+    add_products(rows, sums)
+    np.testing.assert_allclose(np.tril(sums), np.tril(matrix + 1), atol=1e-10)
+    inverse = np.linalg.inv(matrix + np.diag(ridge))
+    np.testing.assert_allclose(solve(cholesky(matrix, ridge), right), inverse @ right)
+    np.testing.assert_allclose(inverse_diagonal(matrix, ridge), inverse.diagonal())
+    ridge[-1] = -matrix[-1, -1] - 1
+    assert cholesky(matrix, ridge) is None
+    assert inverse_diagonal(matrix, ridge) is None
