@@ -201,9 +201,10 @@ def _load_input(
             tape[node, b] = inputs[c, origins[at + np.uint64(b)] - span + t + 1]
     elif t < span:
         for b in range(n):
+            tape[node, b] = inputs[c, np.uint64(origins[at + np.uint64(b)] - span + t)]
+        for b in range(n):  # apart from the gathering, so that it vectorises
             i = at + np.uint64(b)
-            value = inputs[c, np.uint64(origins[i] - span + t)]
-            tape[node, b] = (value - centre[c, i]) / scale[c, i]
+            tape[node, b] = (tape[node, b] - centre[c, i]) / scale[c, i]
     else:
         for b in range(n):
             i = at + np.uint64(b)

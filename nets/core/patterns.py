@@ -15,7 +15,7 @@ from nets.core.algebra import add_products
 from nets.core.graph import Graph
 from nets.core.kernels import LANES, Scratch, Windows
 
-JACOBIAN_ROWS = 320  # that are built at a time, and stay in the processor's cache
+JACOBIAN_ROWS = 448  # that are built at a time, and stay in the processor's cache
 # Entries of a Jacobian that is held whole. The washout of a graph with loops makes a second pass
 # dearer than a read from beyond the cache.
 MAX_KEPT = 5_000_000
