@@ -1,5 +1,6 @@
 """How every hot loop in the project is compiled."""
 
+import gc
 import logging
 import math
 import time
@@ -35,6 +36,22 @@ class _Progress(event.Listener):
         self.compiled += is_ours(compilation)
 
 
+class _Uncollected(event.Listener):
+    """Holds the garbage collector off, which would take a tenth of a compilation's time."""
+
+    def __init__(self) -> None:
+        self.was_on: list[bool] = []  # compilations nest, under one lock
+
+    def on_start(self, compilation: Any) -> None:
+        if is_ours(compilation):
+            self.was_on.append(gc.isenabled())
+            gc.disable()
+
+    def on_end(self, compilation: Any) -> None:
+        if is_ours(compilation) and self.was_on.pop():
+            gc.enable()
+
+
 def is_ours(compilation: Any) -> bool:
     """Whether a compile event is for one of the project's kernels."""
     module = compilation.data["dispatcher"].py_func.__module__ or ""
@@ -42,6 +59,7 @@ def is_ours(compilation: Any) -> bool:
 
 
 event.register("numba:compile", _Progress())
+event.register("numba:compile", _Uncollected())
 
 
 def kernel(function: Function, **options: bool) -> Function:
@@ -58,6 +76,12 @@ def bare_kernel(function: Function) -> Function:
     Numba counts them with atomic operations, which cost more than a short vector loop does.
     """
     return kernel(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A bare kernel that only other kernels call, and that needs no entry from Python."""
+    entries = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return numba.njit(_nrt=False, **entries, **_OPTIONS)(function)
 
 
 def strict_kernel(function: Function) -> Function:

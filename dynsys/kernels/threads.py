@@ -1,5 +1,6 @@
 """Spread a kernel over the cores, with the same result for any number of them."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -26,16 +27,22 @@ def cores() -> int:
     return int(cpu_count())
 
 
+def usable_threads() -> int:
+    """The threads that a call from this one may use."""
+    threads = min(numba.config.NUMBA_NUM_THREADS, _most_threads.get() or math.inf)
+    if threads > 1 and cores() < numba.config.NUMBA_DEFAULT_NUM_THREADS:  # numba knows no quota
+        threads = min(threads, cores())
+    return int(threads)
+
+
 def in_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """`[work(item) for item in items]`, on as many threads as NUMBA_NUM_THREADS allows.
 
     The pool lives for one call, so calls are safe from threads and after a fork.
     """
     tasks = list(items)
-    threads = min(len(tasks), numba.config.NUMBA_NUM_THREADS, _most_threads.get() or len(tasks))
-    if threads > 1 and cores() < numba.config.NUMBA_DEFAULT_NUM_THREADS:  # numba knows no quota
-        threads = min(threads, cores())
-    if threads <= 1:
+    threads = min(len(tasks), usable_threads()) if len(tasks) > 1 else 1
+    if threads == 1:
         return [work(task) for task in tasks]
     setting = _setting.get()
 

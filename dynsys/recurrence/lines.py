@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynsys.kernels.compiled import bare_kernel
+from dynsys.kernels.compiled import bare_kernel, inner_kernel
 from dynsys.kernels.lanes import WORDS, bits_from, lowest_bit, narrow
 from dynsys.kernels.pairs import (
     TILE,
@@ -66,7 +66,7 @@ def _count(points: Floats, radius: float, theiler: int, rows: int, first: int) -
     )
 
 
-@bare_kernel
+@inner_kernel
 def _run_length(points: Floats, radius: float, i: int, j: int, most: int) -> int:
     """For how many steps down its diagonal the pair stays close."""
     for length in range(most):

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 import dynsys
 from dynsys.checks import as_count
+from dynsys.kernels.ahead import CompilingAhead
 from dynsys.recording import Recording
 from lagwise.diagnosis.embedding import embed
 from lagwise.diagnosis.measures import measure
@@ -17,6 +18,7 @@ from lagwise.diagnosis.trust import qualify
 from lagwise.tables.door import observe
 from nets.core.blas import single_threaded_blas
 from nets.dynamics.dimension import PAIR_VECTORS
+from nets.dynamics.fitting import rehearse
 
 MINIMUM_POINTS = 20
 MAXIMUM_POINTS = 20_000_000
@@ -109,7 +111,7 @@ def analyze(
         detrend=detrend,
         random_state=random_state,
     )
-    with single_threaded_blas():
+    with single_threaded_blas(), CompilingAhead(rehearse):
         screened = screen(raw, despike, detrend)
         found = embed(screened.recording, delay, dimension, theiler, max_lag, max_dimension)
         given, kept = raw.take(found.channels[:1]), screened.recording.take(found.channels[:1])
@@ -133,7 +135,7 @@ def analyze(
             warnings=(*seen.warnings, *screened.warnings),
             series=given.series,
             analysed=kept.series,
-            **study(found.sample, found.space, dt, surrogates, random_state),
             **measure(found.space, dt),
+            **study(found.sample, found.space, dt, surrogates, random_state),
         )
     return qualify(diagnosis, screened, found.rows)._labelled(seen.label(given.labels[0]), seen.fs)

@@ -23,12 +23,12 @@ def study(
 
     `recording` holds the channels of `space`, in their own units.
     """
+    sums = dynsys.correlation_dimension(space, dt=dt, max_vectors=PAIR_VECTORS)
     model = learn(recording, space.delay, random_state)
     evidence = gather(model)
     verdict = decide(evidence)
     chances = verdict.probabilities
     noise = noise_levels(model, has_rule=verdict.has_rule)
-    sums = dynsys.correlation_dimension(space, dt=dt, max_vectors=PAIR_VECTORS)
     if noise.kind != "innovation" and (noise.measurement or 0) > FAINT:
         sums = cleaned_dimension(sums, model, dt)
 

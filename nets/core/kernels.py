@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.kernels.compiled import bare_kernel, inlined, kernel
+from dynsys.kernels.compiled import bare_kernel, inlined, inner_kernel, kernel
 from dynsys.kernels.vectors import aligned_zeros, load, store, zeros
 from dynsys.series import Floats, Integers
 from nets.core.graph import FIXED, ONE, VALUE, Edges
@@ -150,7 +150,7 @@ def backward(
                             _add(adjoint, live, read, weight[e] * pull)
 
 
-@bare_kernel
+@inner_kernel
 def _run_block(
     edges: Edges,
     weight: Floats,

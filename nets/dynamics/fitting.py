@@ -21,7 +21,7 @@ from nets.dynamics.kalman import (
     replay,
     run_filter,
 )
-from nets.dynamics.rule import Rule, first_weights, jittered, weight_groups
+from nets.dynamics.rule import Rule, first_weights, jittered, weight_groups, wire
 
 ITERATIONS, REFIT_ITERATIONS = 45, 16
 FIRST_DECAY, FREE_DECAY = 1e-2, 1e-6
@@ -64,6 +64,12 @@ def fit(rule: Rule, data: Observations, chains: int, ratio: float, seed: int) ->
     leverage = ((problem.rows @ whitening.astype(np.float32)) ** 2).sum(axis=1, dtype=float)
     leverage = np.minimum(chains * leverage, MOST_LEVERAGE).reshape(data.values.shape)
     return Fit(rule, weights, problem.noise(problem.ratio), leverage)
+
+
+def rehearse() -> None:
+    """Fit a tiny rule, which compiles every kernel that fitting needs."""
+    ages = np.arange(30)
+    fit(wire(1, 1, (1, 1)), Observations(np.sin(ages)[:, None], ages), 1, 0.0, seed=0)
 
 
 def refit_as_exact(start: Fit, data: Observations) -> Fit:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynsys.kernels.compiled import bare_kernel
+from dynsys.kernels.compiled import bare_kernel, inner_kernel
 from dynsys.kernels.vectors import load, store
 from dynsys.series import Floats, Integers
 from nets.core.kernels import Flags
@@ -195,7 +195,7 @@ def _filter(
                     store(moved, k, p, load(moved, k, p, WIDE) - covariance[size, k] * shift)
 
 
-@bare_kernel
+@inner_kernel
 def _move(
     net: Pass, units: Integers, slots: Integers, moved: Singles, at: int, weights: int
 ) -> None:
@@ -219,7 +219,8 @@ def _replay(
     net: Pass, ring: _Ring, values: Floats, gains: Floats, given: Flags, path: Floats
 ) -> None:
     """Add the forecasts to `path`, except in the rows that are `given`."""
-    (n, channels), state, places, now = values.shape, ring.state, ring.places, 0
+    (n, channels), state, places = values.shape, ring.state, ring.places
+    now = places[0]  # zero; a literal would compile `_forecast` a second time
     for t in range(n):
         _forecast(net, ring, t, now)
         for c in range(channels):
@@ -233,7 +234,7 @@ def _replay(
         now = places[now + channels]
 
 
-@bare_kernel
+@inner_kernel
 def _forecast(net: Pass, ring: _Ring, t: int, now: int) -> None:
     """Evaluate the rule on its inputs in the ring, the latest row first."""
     state, places, back, slots, jitter = ring

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.kernels.compiled import bare_kernel
+from dynsys.kernels.compiled import inner_kernel
 from dynsys.kernels.vectors import load, store, total
 from dynsys.series import Floats, Integers
 from nets.core.graph import Group
@@ -117,7 +117,7 @@ class Pass(NamedTuple):
         return cls(ends, into, into.T.copy(), np.ones((2, len(into))), np.zeros((3, len(into))))
 
 
-@bare_kernel
+@inner_kernel
 def evaluate(net: Pass) -> None:
     """Fill in the nodes and the forecast from the inputs."""
     ends, into, out_of, nodes, _ = net
@@ -136,7 +136,7 @@ def evaluate(net: Pass) -> None:
         nodes[1, c] = total(drive)
 
 
-@bare_kernel
+@inner_kernel
 def differentiate(net: Pass, channel: int) -> None:
     """Fill in the pulls for one channel, at the nodes that `evaluate` left."""
     ends, into, _, nodes, pulls = net

@@ -11,7 +11,7 @@ import pytest
 
 import lagwise
 from dynsys import systems
-from dynsys.kernels.threads import in_threads
+from dynsys.kernels.threads import in_threads, usable_threads
 from genetic import Effort
 from genetic.workers import Workers
 
@@ -56,3 +56,27 @@ def test_kernels_compile_and_say_so_where_no_cache_can_be_written():
     env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=env)
     assert (done.stdout, done.stderr.count("compiling")) == ("3\n", 1)
+
+
+@pytest.mark.skipif(usable_threads() == 1, reason="one core")
+def test_a_second_process_compiles_the_kernels_of_the_model(tmp_path):
+    code = """
+import gc
+import dynsys
+from dynsys.checks import as_recording
+from dynsys.kernels.ahead import CompilingAhead
+from nets.dynamics import fitting, kalman, model
+
+y = dynsys.systems.henon(100)
+with CompilingAhead(fitting.rehearse) as ahead:
+    dynsys.optimal_delay(y)
+    assert ahead.process.wait(120) == 0
+model.learn(as_recording(y, 20), 1, 0)
+print(*(len(kernel.stats.cache_misses) for kernel in (kalman._filter, kalman._replay)))
+print(gc.isenabled())
+"""
+    (tmp_path / "numpy.py").write_text("raise SystemExit(1)")  # the user's folder is not searched
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    line = [sys.executable, "-P", "-c", code]
+    done = subprocess.run(line, capture_output=True, text=True, env=env, cwd=tmp_path)
+    assert done.stdout.split() == ["0", "0", "True"], done.stderr
