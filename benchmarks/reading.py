@@ -6,6 +6,7 @@ python benchmarks/reading.py [--rows N]
 import argparse
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -50,6 +51,8 @@ def compare(path: Path) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=2_000_000)
+    warnings.filterwarnings("ignore", ".*float_precision")  # from 3.1, pandas is always exact
+    print(f"pandas {pd.__version__}\n")
     print("| file | lagwise, s | pandas, s | ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name, frame in layouts(parser.parse_args().rows).items():

@@ -1,9 +1,10 @@
-"""Split the whole body of a text into cells, by NumPy's parser or pandas'."""
+"""Split the whole body of a text into cells, by pandas' parser."""
 
 import io
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ DECIMAL, WHOLE = "if", "i"
 
 _ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
 _GAPS = ["", "NaN", "nan", "NA"]
+# Before 3.1, pandas misses the last digit of a number unless it is asked not to.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_EXACT = {} if _IS_EXACT else {"float_precision": "round_trip"}
 
 
 def plain_cells(
@@ -27,52 +31,52 @@ def plain_cells(
 ) -> pd.DataFrame | None:
     """The cells, if each is a plain number or an ISO date like that in the `first` row.
 
-    NumPy reads those fastest, and exactly, with no object for each cell.
+    Those are read fastest, with no search for gaps.
     """
-    types = [_plain_type(cell, numeric.get(at)) for at, cell in enumerate(first)]
-    if not all(types):
+    # One byte to spare shows a date that is longer than the first.
+    dates = {at: f"S{len(cell) + 1}" for at, cell in enumerate(first) if _ISO.fullmatch(cell)}
+    if dates.keys() | numeric.keys() != set(range(len(first))):
         return None
-    dtype = np.dtype([(str(at), one) for at, one in enumerate(types)])
-    delimiter = None if separator == SPACES else separator
     try:
-        lines = io.BytesIO(text.encode("ascii"))
-        table = np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=1)
-        columns = [np.ascontiguousarray(table[str(at)]) for at in range(len(types))]
-        columns = [_dates(one) if one.dtype.kind == "S" else one for one in columns]
+        cells = _read(text, separator, header=None, dtype=dates, na_filter=False)
+        for at, dtype in dates.items():
+            cells[at] = _dates(np.ascontiguousarray(cells[at], dtype))
     except ValueError:
         return None
-    if len(table) != len(rows):  # NumPy skips empty lines
+    if len(cells) != len(rows) or any(cells[at].dtype.kind not in numeric[at] for at in numeric):
         return None
-    return pd.DataFrame(dict(enumerate(columns)), rows, copy=False)
+    cells.index = rows
+    return cells
 
 
-def _plain_type(cell: str, kinds: str | None) -> str:
-    if kinds == WHOLE:  # before 2.3, NumPy would cut 1.234 down to 1
-        return "i8" if np.lib.NumpyVersion(np.__version__) >= "2.3.0" else ""
-    # One byte to spare shows a date that is longer than the first.
-    return "f8" if kinds == DECIMAL else f"S{len(cell) + 1}" if _ISO.fullmatch(cell) else ""
+def _read(text: str, separator: str, **how: Any) -> pd.DataFrame:
+    data, sep = text.encode(errors="replace"), r"\s+" if separator == SPACES else separator
+    # In chunks, pandas 2 would drop a surplus cell from the first row of each, and say nothing.
+    how |= _EXACT | {"skipinitialspace": True, "low_memory": False}
+    return pd.read_csv(io.BytesIO(data), sep=sep, **how)
 
 
 def _dates(texts: np.ndarray) -> np.ndarray:
     """ISO dates that all have their digits and their marks in the same places."""
-    letters = texts.view(np.uint8).reshape(len(texts), -1)
-    is_digit = letters[0] - ord("0") < 10
-    low, high = np.where(is_digit, np.frombuffer(b"09", np.uint8)[:, None], letters[0])
-    if (letters - low > high - low).any():
+    places = np.ascontiguousarray(texts.view(np.uint8).reshape(len(texts), -1).T)
+    is_digit = places[:, 0] - ord("0") < 10
+    low, high = np.where(is_digit, np.frombuffer(b"09", np.uint8)[:, None], places[:, 0])
+    if (places.min(axis=1) < low).any() or (places.max(axis=1) > high).any():
         raise ValueError("The dates are not all written alike.")
     # NumPy's own cast from text crashes the process on an impossible date in a long array.
-    fields = [np.zeros(len(texts), np.int64) for _ in range(7)]
+    fields = np.zeros((7, len(texts)), np.int32)
     runs = list(re.finditer(rb"\d+", texts[0]))
     for field, run in zip(fields, runs, strict=False):
         for place in range(*run.span()):
             field *= 10
-            field += letters[:, place] - ord("0")
+            field += places[place] - ord("0")
     year, month, day, hour, minute, second, fraction = fields
     codes, days = pd.factorize((year * 100 + month) * 100 + day)
     midnights = from_parts(days // 10_000, days // 100 % 100, days % 100)
     if midnights.hasnans or hour.max() > 23 or max(minute.max(), second.max()) > 59:
         raise ValueError("A date is impossible.")
-    ticks = ((hour * 60 + minute) * 60 + second) * 10**6 + fraction * 10 ** (6 - len(runs[-1][0]))
+    ticks = ((hour * 60 + minute) * 60 + second).astype(np.int64) * 10**6
+    ticks += fraction * 10 ** (6 - len(runs[-1][0]))
     return midnights.to_numpy()[codes] + ticks.view("m8[us]")
 
 
@@ -83,20 +87,17 @@ def any_cells(
     if width == 1:  # pandas and R write a gap in a lone column as ""
         text = re.sub(r'(?m)^""$', "NaN", text) if '""' in text else text
     try:
-        cells = pd.read_csv(
+        cells = _read(
             # pandas counts the columns in the first line, so that line is one of ours.
-            io.BytesIO(f"{separator.join('0' * (width + 1))}\n{text}".encode(errors="replace")),
-            sep=r"\s+" if separator == SPACES else separator,
+            f"{separator.join('0' * (width + 1))}\n{text}",
+            separator,
             header=0,
             names=range(width + 1),
             dtype={at: object for at in range(width) if at not in numeric},
             keep_default_na=False,
             # The first column keeps its words, or a row of NaN would look like an empty one.
             na_values={at: _GAPS if at and at in numeric else [""] for at in range(width + 1)},
-            float_precision="round_trip",
             skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
         )
     except pd.errors.ParserError as error:
         if found := re.search(r"in line (\d+), saw", str(error)):

@@ -257,3 +257,16 @@ def test_control_codes_from_a_file_are_spelled_out():
 def test_a_wrong_setting_is_named_in_both_forms(keyword):
     with pytest.raises(ValueError, match=rf"{keyword}= \(--{keyword.replace('_', '-')}\)"):
         parse(CLEAN, **{keyword: "nonsense"})
+
+
+@pytest.mark.parametrize(
+    ("line", "value"), [("{},", np.nan), ("{},nan", np.nan), ("\n{},7.5", 7.5), ('{},"7"', 7.0)]
+)
+def test_an_odd_row_far_below_plain_ones_is_read_like_any_other(line, value):
+    y = np.random.default_rng(0).normal(size=3000)
+    dates = pd.date_range("2020", periods=len(y), freq="h")
+    lines = [f"{date},{one!r}" for date, one in zip(dates, y.tolist(), strict=True)]
+    lines[2000], y[2000] = line.format(dates[2000]), value
+    table = read(io.StringIO("\n".join(["date,x", *lines])))
+    assert_array_equal(table.y.index, dates)
+    assert_array_equal(table.y[np.isfinite(y)], y[np.isfinite(y)])
