@@ -109,7 +109,8 @@ class Windows:
         cells = {"samples": self.table.start.map(str) + " to " + self.table.stop.map(str)}
         cells["verdict"] = self.table.verdict
         for name, form in SHOWN.items():
-            cells[name.replace("_", " ")] = self.table[name].map(form.format, "ignore").fillna("-")
+            shown = ["-" if pd.isna(value) else form.format(value) for value in self.table[name]]
+            cells[name.replace("_", " ")] = shown
         return list(cells), pd.DataFrame(cells).to_numpy().tolist()
 
     @property

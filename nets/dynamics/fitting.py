@@ -136,7 +136,8 @@ class _Innovations:
         self.level = np.maximum(self.level * factor, LEAST_VARIANCE)
 
     def residuals(self, theta: Floats) -> Floats:
-        return self._bounded(replay(self.rule, theta, self.targets, self.filtered))
+        with np.errstate(over="ignore", invalid="ignore"):  # a step that runs away is bounded
+            return self._bounded(replay(self.rule, theta, self.targets, self.filtered))
 
     def _bounded(self, scaled: Floats) -> Floats:
         return np.fmin(np.fmax(-self.typical * scaled, -FAR), FAR)

@@ -35,7 +35,7 @@ def day_and_week(dates: pd.Index) -> tuple[float, float]:
     if step <= DAY and first[-1] - first[0] >= WEEK:
         week = first[first < first[0] + WEEK]
         if len(week) < (WEEK - DAY / 2) / step:  # more is lacking than a change of the clocks takes
-            return len(week) / week.dayofweek.nunique(), len(week)
+            return len(week) / week.day_of_week.nunique(), len(week)
     return DAY / step, WEEK / step
 
 

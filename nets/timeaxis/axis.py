@@ -24,8 +24,8 @@ def pandas_step(dates: pd.DatetimeIndex) -> Any:
     """The frequency that pandas knows or can infer, if the dates do follow it."""
     if dates.freq is not None or len(dates) < 3:
         return dates.freq
-    name = pd.infer_freq(dates)
-    return dated.with_step(dates, name).freq if name else None
+    step = pd.DatetimeIndex(dates, freq="infer").freq
+    return dated.with_step(dates, step).freq if step else None
 
 
 def step_of(dates: pd.DatetimeIndex) -> Any:

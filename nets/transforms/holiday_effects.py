@@ -144,7 +144,7 @@ def _shapes(history: History, dates: pd.Index, is_logarithm: bool) -> Floats:
         return np.ones((1, 1))
     profile = Deseasonalise(week, kind="additive")._learn(history).factors_
     times = dates_at(dates, 0, week)
-    order = np.lexsort((times.minute, times.hour, times.dayofweek))
+    order = np.lexsort((times.minute, times.hour, times.day_of_week))
     days = profile[order].reshape(-1, per_day)
     distances = np.abs(days - np.median(days, axis=0)).sum(axis=1)
     rest = days[np.argmax(distances)][np.argsort(order) % per_day] - profile

@@ -95,7 +95,7 @@ def test_the_genes_give_each_season_its_lags_and_its_waves():
 def shop():
     """Hourly visits by the local clock, with none on Sundays and holidays."""
     dates = pd.date_range("2021-08-30", "2021-11-26", freq="h", tz="US/Eastern")
-    is_open = (dates.dayofweek < 6) & [day not in holidays.US(years=2021) for day in dates.date]
+    is_open = (dates.day_of_week < 6) & [day not in holidays.US(years=2021) for day in dates.date]
     truth = 20 + 30 * is_open * np.exp(-(((dates.hour.to_numpy() - 14) / 3) ** 2))
     y = pd.Series(truth + noise(len(dates)), dates, name="visits")
     return y, pd.Series(truth, dates), fitted(y[:"2021-11-04"], 168, holidays="US")

@@ -22,7 +22,7 @@ def model(country, season):
 def test_a_holiday_is_a_day_of_rest_and_the_day_before_has_its_own_effect():
     dates = pd.date_range("2017-01-01", "2021-12-31")
     is_holiday = with_holidays(dates)
-    truth = np.where(is_holiday | (dates.dayofweek == 6), 60.0, 100.0)
+    truth = np.where(is_holiday | (dates.day_of_week == 6), 60.0, 100.0)
     truth *= np.where(np.roll(is_holiday, -1) & ~is_holiday, 1.2, 1)
     y = pd.Series(truth * (1 + 0.01 * noise(len(dates))), dates)
     fitted = model("US", 7).fit(y[:"2020"])
@@ -33,7 +33,7 @@ def test_a_holiday_is_a_day_of_rest_and_the_day_before_has_its_own_effect():
 
 def test_on_hourly_values_a_holiday_takes_the_shape_of_a_sunday():
     dates = pd.date_range("2019-01-01", "2019-10-04", freq="h")
-    is_off = with_holidays(dates, "DE", subdiv="BY") | (dates.dayofweek >= 5)
+    is_off = with_holidays(dates, "DE", subdiv="BY") | (dates.day_of_week >= 5)
     truth = np.where(is_off, 2.0 * (dates.hour == 14), 10.0 * dates.hour.isin([8, 17]))
     y = pd.Series(truth + 0.1 * noise(len(dates)), dates)
     forecast = model("de-by", [24, 168]).fit(y[:-49]).predict(49)  # 3 October is a Thursday
