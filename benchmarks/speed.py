@@ -1,6 +1,6 @@
 """Time each kernel beside its fastest Python peer, then measure growth, cores and start-up.
 
-    python benchmarks/speed.py [kernels networks limits tenfold growth cores startup]
+    python benchmarks/speed.py [kernels networks limits filtering tenfold growth cores startup]
 
 Each measurement runs in a process of its own, on one thread unless it is about cores. Times are the
 best of a few calls, after one that loads the kernels: in CPU seconds on one thread, and by the
@@ -24,7 +24,7 @@ import numpy as np
 THREADS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 EMBEDDING = {"dimension": 3, "delay": 8}
 THEILER = 50
-SECTIONS = ("kernels", "networks", "limits", "tenfold", "growth", "cores", "startup")
+SECTIONS = ("kernels", "networks", "limits", "filtering", "tenfold", "growth", "cores", "startup")
 
 
 def lorenz(n):
@@ -292,6 +292,24 @@ def arithmetic():
     return [training(12), training(32)]
 
 
+def filter_rates():
+    """Samples a second, and with the derivatives that a step of fitting needs."""
+    from dynsys import systems
+    from nets.dynamics import kalman, rule
+
+    def rates(lags, hidden):
+        wired, y = rule.wire(lags, 1, hidden), systems.henon(20_000, noise=0.05, random_state=0)
+        data = kalman.Observations(y[:, None] / y.std(), np.arange(len(y)))
+        weights = rule.first_weights(wired, np.random.default_rng(0))
+        given = wired, weights, data, np.full((2, 1), 0.01)
+        kalman.differentiate_filter(*given)  # loads the kernels
+        plain = best(lambda: kalman.run_filter(*given, lags))
+        full = best(lambda: kalman.differentiate_filter(*given))
+        return lags, wired.size, len(y) / plain / 1e6, len(y) / full / 1e6
+
+    return [rates(2, (4, 0)), rates(4, (6, 3)), rates(8, (10, 5))]
+
+
 def whole(job, points):
     """Seconds and peak megabytes of a diagnosis or a search, and how well it did."""
     import lagwise
@@ -345,7 +363,15 @@ def networks():
 
 def costs():
     """Seconds and megabytes allocated, at the usual size and at ten times it."""
+    import pandas as pd
+
     import dynsys
+    import lagwise
+
+    def series(count):
+        made = (dynsys.systems.henon(120, noise=0.05, random_state=s) for s in range(count))
+        parts = ({"unique_id": f"s{i}", "ds": range(120), "y": y} for i, y in enumerate(made))
+        return [pd.concat(map(pd.DataFrame, parts))], {"n_jobs": 1}
 
     def channels(count):
         whole = dynsys.systems.lorenz(2000, all_variables=True)
@@ -361,7 +387,8 @@ def costs():
 
     def cost(name, arrays, options):
         is_pair = name in ("cross_map", "transfer_entropy", "cross_recurrence_analysis")
-        work = functools.partial(getattr(dynsys, name), *arrays[: 1 + is_pair], **options)
+        method = getattr(dynsys, name, None) or getattr(lagwise, name)
+        work = functools.partial(method, *arrays[: 1 + is_pair], **options)
         tracemalloc.start()
         work()
         peak = tracemalloc.get_traced_memory()[1] / 2**20
@@ -373,6 +400,7 @@ def costs():
         "recurrence_analysis cross_recurrence_analysis cross_map transfer_entropy",
         (channels, 5): "reconstruct surrogate_test cross_map_matrix",
         (trials, 20): "largest_lyapunov surrogate_test cross_map",
+        (series, 10): "analyze_many",
     }  # fmt: skip
     for (make, usual), names in methods.items():
         for name in names.split():
@@ -390,6 +418,13 @@ def tenfold():
 def limits():
     for kernel, rate, limit in apart(arithmetic):
         yield {"kernel": kernel, "Gflop/s": rate, "limit": limit, "share": rate / limit}
+
+
+def filtering():
+    for row in apart(filter_rates):
+        yield dict(
+            zip(("lags", "weights", "million a second", "with derivatives"), row, strict=True)
+        )
 
 
 def growth():

@@ -102,7 +102,9 @@ class _Task:
         return cls(bridged, times, futures, min(theiler, len(times) // 4))
 
     def best(self, spaces: list[list[Coordinate]]) -> _Candidate:
-        return min(in_threads(self._tried, spaces), key=lambda tried: tried.errors.mean())
+        # To keep the errors of every space would take memory as the square of the channels.
+        means = in_threads(lambda space: self._tried(space).errors.mean(), spaces)
+        return self._tried(spaces[np.argmin(means)])
 
     def _tried(self, coordinates: list[Coordinate]) -> _Candidate:
         channels, backs = np.transpose(coordinates)
