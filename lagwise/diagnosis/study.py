@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import dynsys
 from dynsys.nonlinearity.surrogate_test import quick_tests
 from dynsys.recording import Recording
 from dynsys.state_space import StateSpace
 from lagwise.diagnosis.grounds import grounds
 from lagwise.diagnosis.verdict import decide
-from nets.dynamics.dimension import PAIR_VECTORS, cleaned_dimension
+from nets.dynamics.dimension import orbit_dimension
 from nets.dynamics.evidence import gather
 from nets.dynamics.exponents import network_spectrum
 from nets.dynamics.model import learn
@@ -23,14 +22,13 @@ def study(
 
     `recording` holds the channels of `space`, in their own units.
     """
-    sums = dynsys.correlation_dimension(space, dt=dt, max_vectors=PAIR_VECTORS)
     model = learn(recording, space.delay, random_state)
     evidence = gather(model)
     verdict = decide(evidence)
     chances = verdict.probabilities
     noise = noise_levels(model, has_rule=verdict.has_rule)
-    if noise.kind != "innovation" and (noise.measurement or 0) > FAINT:
-        sums = cleaned_dimension(sums, model, dt)
+    is_noisy = noise.kind != "innovation" and (noise.measurement or 0) > FAINT
+    sums = orbit_dimension(space, model, dt, is_noisy)
 
     # Fast chaos on a slow drift between lobes is unpredictable a whole delay ahead.
     tested = replace(space, delay=min(space.delay, 2 * model.step - 1))
