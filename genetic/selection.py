@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from dynsys.series import Floats
 from genetic.fitness import EXACT, Holdout, typical_error
+from nets import Forecaster
 
 ROUNDS = 8
 PARTS = 8  # stretches of the block, which are resampled whole since neighbouring errors are alike
@@ -50,6 +51,18 @@ def select(votes: Floats, holdout: Holdout, defaults: int, networks: int) -> Flo
         weights[:defaults] += (1 - trust) * (1 - share) / defaults
     weights[weights < min(MIN_WEIGHT, weights.max())] = 0.0
     return weights / weights.sum()
+
+
+def strays(model: Forecaster, holdout: Holdout, horizon: int) -> bool:
+    """Whether its forecasts leave the attractor between the last step that is scored and `horizon`.
+
+    Two unrelated orbits on it differ by at most √2 deviations in the mean.
+    """
+    far = Holdout.of(holdout.history, holdout.split, horizon, model.warmup_)
+    if far.steps <= holdout.steps:
+        return False
+    errors = far.errors(far.forecasts(model))[:, holdout.steps :]
+    return bool(np.nansum(np.abs(errors)) > np.sqrt(2) * np.isfinite(errors).sum())
 
 
 def _chosen(errors: Floats, own: Floats, holdout: Holdout) -> Floats:

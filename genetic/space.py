@@ -61,6 +61,8 @@ class Space:
         Whether the first generation leans to long inputs and long rollouts.
     uneven : bool
         Whether evolution may add and drop single lags.
+    horizon : int
+        The steps that are wanted. Beyond `lookahead`, a member need only stay on the attractor.
     """
 
     _stored_as = "genetic.Space"
@@ -73,6 +75,7 @@ class Space:
     far_ahead: bool = False
     noisy: bool = False
     uneven: bool = False
+    horizon: int = 1
 
     @classmethod
     def sized(
@@ -184,7 +187,8 @@ class Space:
         )
         far_ahead = horizon >= FAR_SHARE * (prediction_horizon or np.inf) and lookahead > 1
         most_weights = int(samples * used / POINTS_PER_WEIGHT)
-        return cls(options, centre, lookahead, reach, most_weights, far_ahead, not is_clean, True)
+        limits = lookahead, reach, most_weights
+        return cls(options, centre, *limits, far_ahead, not is_clean, True, horizon)
 
     def fix(self, **genes: Any) -> Self:
         """Give genes one value each, or a list to choose from.

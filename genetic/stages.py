@@ -17,7 +17,7 @@ from genetic.fitness import HELD_OUT_SHARE, Holdout
 from genetic.genome import Genome
 from genetic.operators import Breeder
 from genetic.result import SearchResult
-from genetic.selection import select
+from genetic.selection import select, strays
 from genetic.space import Space
 from genetic.workers import Progress, Queue, Workers
 from nets import MLP, Committee, Forecaster, LocalLinear, Transformed
@@ -113,6 +113,11 @@ class Stages:
         self.progress("Choosing the committee", EVOLUTION_SHARE)
         holdout = self.holdout
         working, networks = ranked(baselines[:defaults]), ranked(evolved)[: self.shortlist]
+        if space.far_ahead and space.horizon > holdout.steps:
+            staying = [
+                n for n in networks if n.model and not strays(n.model, holdout, space.horizon)
+            ]
+            networks = staying or networks
         eligible = working + ranked(baselines[defaults:]) + networks
         if not eligible:
             raise ValueError(_why_nothing_trained(evolved + baselines))

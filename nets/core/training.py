@@ -102,7 +102,7 @@ def rollout_stages(first: int, last: int) -> list[int]:
 
 
 def _work_of_a_step(patterns: Patterns, method: str) -> float:
-    """What a step costs, counted from its arithmetic, in about the seconds of one core."""
+    """What a step costs, counted from its arithmetic, in about the seconds of a slow core."""
     unrolled, weights = patterns.unrolled, len(patterns.unrolled.graph.groups)
     edges = len(unrolled) * int((unrolled.needed @ np.diff(unrolled.graph.edges.first)).sum())
     if method != "lm":

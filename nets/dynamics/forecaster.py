@@ -74,7 +74,7 @@ class FilteredNetwork(Joint):
     n_parameters_, n_iter_ : int
         Their number, and the steps of the last fit.
     work_ : float
-        What the last fit cost, counted from its arithmetic: roughly seconds on one core.
+        What the last fit cost, counted from its arithmetic: roughly seconds on one slow core.
 
     Notes
     -----

@@ -97,7 +97,7 @@ class Network(Joint):
     n_parameters_, n_iter_ : int
         Their number, and the steps or epochs of the last fit.
     work_ : float
-        What the last fit cost, counted from its arithmetic: roughly seconds on one core.
+        What the last fit cost, counted from its arithmetic: roughly seconds on one slow core.
 
     Notes
     -----

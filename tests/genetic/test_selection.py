@@ -3,8 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import nets
+from dynsys import systems
+from genetic import Search, Space
 from genetic.fitness import Holdout
-from genetic.selection import select
+from genetic.selection import select, strays
 from nets.history import History
 
 
@@ -63,3 +66,20 @@ def test_two_long_forecasts_are_too_few_to_displace_the_defaults():
     actual = np.nan_to_num(holdout.actual)
     votes = np.stack([actual + size * rng.normal(size=actual.shape) for size in (1.0, 0.65)])
     assert select(votes, holdout, 1, 1)[0] > 0.7
+
+
+def test_a_forecast_strays_if_it_leaves_the_attractor_and_not_if_it_only_loses_the_orbit():
+    holdout = Holdout.of(History.of(systems.henon(1500)), 1100, 5)
+    exact = nets.Polynomial()._learn(holdout.training)
+    growing = nets.MLP(1, ()).fit(1.05 ** np.arange(100.0))
+    assert not strays(exact, holdout, 400)
+    assert strays(growing, holdout, 400)
+    assert not strays(growing, holdout, 5)
+
+
+def test_a_network_that_strays_is_no_member(monkeypatch):
+    y, space = systems.henon(300), Space.sized(1, 2, samples=300, horizon=50, prediction_horizon=5)
+    search = Search(space.fix(family="mlp"), "quick", n_jobs=1)
+    leader = search.run(y).members[0].model
+    monkeypatch.setattr("genetic.stages.strays", lambda model, *_: repr(model) == repr(leader))
+    assert repr(leader) not in [repr(member.model) for member in search.run(y).members]
