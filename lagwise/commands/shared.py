@@ -40,7 +40,7 @@ Holidays = Annotated[
 ]
 Effort = Annotated[
     Literal["quick", "standard", "thorough"],
-    typer.Option(help="Of a search: about 5 seconds, 25 seconds or 5 minutes on 1,000 points."),
+    typer.Option(help="Of a search: about 5 seconds, 15 seconds or 2 minutes on 1,000 points."),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]

@@ -71,7 +71,7 @@ class AutoForecaster(Joint):
         The steps in each seasonal cycle, such as 52.18 or [48, 336]; 1 for none. By default they
         are found from the dates and the data.
     effort : "quick", "standard" or "thorough"
-        About 5 seconds, 25 seconds or 5 minutes, for 1,000 points on two cores.
+        About 5 seconds, 15 seconds or 2 minutes, for 1,000 points on two cores.
     random_state : int or None
         Seeds the evolution and every network. None draws a new seed.
     n_jobs : int, optional
