@@ -117,7 +117,7 @@ class Stages:
             staying = [
                 n for n in networks if n.model and not strays(n.model, holdout, space.horizon)
             ]
-            networks = staying or networks
+            networks = staying if staying or ranked(baselines) else networks
         eligible = working + ranked(baselines[defaults:]) + networks
         if not eligible:
             raise ValueError(_why_nothing_trained(evolved + baselines))

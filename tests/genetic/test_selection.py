@@ -83,3 +83,11 @@ def test_a_network_that_strays_is_no_member(monkeypatch):
     leader = search.run(y).members[0].model
     monkeypatch.setattr("genetic.stages.strays", lambda model, *_: repr(model) == repr(leader))
     assert repr(leader) not in [repr(member.model) for member in search.run(y).members]
+
+
+@pytest.mark.parametrize("baselines", [[nets.LocalLinear()], []], ids=["a baseline", "none"])
+def test_networks_that_all_stray_serve_only_if_nothing_else_can(monkeypatch, baselines):
+    monkeypatch.setattr("genetic.stages.strays", lambda *_: True)
+    space = Space.sized(1, 2, samples=300, horizon=50, prediction_horizon=5)
+    found = Search(space, "quick", baselines=baselines, n_jobs=1).run(systems.henon(300))
+    assert {member.genome is None for member in found.members} == {bool(baselines)}
