@@ -20,9 +20,9 @@ from forecast_peers import PEERS, valid_steps
 from papers import show
 
 import lagwise
+from dynsys.recording import Recording
 from genetic import Space
 from nets import metrics
-from nets.history import History
 
 # The search was developed on other systems than these.
 CHAOTIC = (
@@ -50,7 +50,7 @@ def fit(y, horizon, X=None, kind=lagwise.AutoForecaster, **settings):
 
 def covered(auto, y, origins, horizon):
     """The share of the values inside each interval."""
-    history, origins = History.of(y), np.array(origins)
+    history, origins = Recording.of(y), np.array(origins)
     actual = history.following(origins, horizon)
     bounds = (auto._interval(history, origins, horizon, level) for level in LEVELS)
     return [100 * np.mean((lower <= actual) & (actual <= upper)) for lower, upper in bounds]
@@ -154,7 +154,7 @@ def measured(data):
 
         auto = fit(y[:training], horizon)
         forecasts = auto.predict_from(y, origins, horizon)
-        lower, upper = auto._interval(History.of(y), origins, horizon, 80)
+        lower, upper = auto._interval(Recording.of(y), origins, horizon, 80)
         # The best fixed band knows the test errors: at each step it holds exactly 80% of them.
         width = np.quantile(np.abs(forecasts - actual), 0.8, axis=0)
         fixed = interval_score(forecasts - width, forecasts + width, actual)

@@ -1,15 +1,18 @@
-"""Silence warnings in one thread alone.
+"""Issue a warning at the user's own line, or silence warnings in one thread alone.
 
 `warnings.catch_warnings` swaps the filters of the whole process, so threads that overlap in it
 lose each other's warnings, or leave them off for good. Here one filter stays in place, and asks
 the thread that warns whether it wants silence.
 """
 
+import inspect
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+PACKAGES = ("dynsys", "nets", "genetic", "lagwise")
 
 _categories: ContextVar[tuple[type[Warning], ...]] = ContextVar("silenced", default=())
 _lock = threading.Lock()
@@ -25,6 +28,15 @@ class _Silenced(Warning, metaclass=_AsksTheThread):
 
 
 _FILTER = ("ignore", None, _Silenced, None, 0)
+
+
+def warn(sentences: Iterable[str], category: type[Warning] = UserWarning) -> None:
+    """Issue each as a warning, at the line that called into these packages."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
+        frame, level = frame.f_back, level + 1
+    for sentence in sentences:
+        warnings.warn(sentence, category, stacklevel=level)
 
 
 @contextmanager

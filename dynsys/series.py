@@ -73,3 +73,10 @@ def bridge_gaps(series: Floats) -> Floats:
 def root_mean_square(values: Floats) -> float:
     """The square root of the mean square. Gaps are skipped."""
     return float(np.sqrt(np.nanmean(np.square(values))))
+
+
+def carried_forward(values: Floats) -> Floats:
+    """Fill each gap with the last value before it, column by column."""
+    rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, rows), axis=0)
+    return np.take_along_axis(values, latest, axis=0)

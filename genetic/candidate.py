@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -59,7 +59,6 @@ class Candidate:
     """
 
     _stored_as = "genetic.Candidate"
-    _stored_fields: ClassVar = {"screening_error": "audition_error"}
 
     name: str
     genome: Genome | None = None

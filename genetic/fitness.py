@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from dynsys.checks import TooShortError
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets import Forecaster
-from nets.history import History
 
 HELD_OUT_SHARE = 0.22
 MAX_HELD_OUT = 5000
@@ -26,8 +26,8 @@ class Holdout:
 
     Parameters
     ----------
-    history : History
-        The series `history.y`, and its drivers `history.X`.
+    history : Recording
+        The series `history.y`, and its drivers `history.drivers`.
     split : int
         Models learn from the values before this position.
     origins : array of int
@@ -40,19 +40,19 @@ class Holdout:
 
     _stored_as = "genetic.Trial"
 
-    history: History
+    history: Recording
     split: int
     origins: Integers
     steps: int
     far_ahead: bool = False
 
     @classmethod
-    def of(cls, history: History, split: int, steps: int, warmup: int = 1) -> Self:
+    def of(cls, history: Recording, split: int, steps: int, warmup: int = 1) -> Self:
         """Hold out the values from `split` on. A long block's origins are sampled.
 
         Parameters
         ----------
-        history : History
+        history : Recording
             The series and its drivers.
         split : int
             The position of the first value that is held out.
@@ -76,15 +76,15 @@ class Holdout:
             # Steps of the golden ratio spread evenly and cannot lock on to a cycle.
             shares = np.arange(most) * (np.sqrt(5) - 1) / 2 % 1
             origins = origins[np.unique((shares * len(origins)).astype(np.int64))]
-        return cls(history, split, origins, min(steps, int(history.remaining(origins).max())))
+        return cls(history, split, origins, min(steps, int(history.remaining[origins].max()) + 1))
 
     @classmethod
-    def at_end(cls, history: History, steps: int, warmup: int = 1) -> Self:
+    def at_end(cls, history: Recording, steps: int, warmup: int = 1) -> Self:
         """Hold out the last 22% of the known values, or the trials that hold them.
 
         Parameters
         ----------
-        history : History
+        history : Recording
             The series and its drivers. Only the latest 50,000 values are kept.
         steps : int
             The length of each forecast, if the block is that long.
@@ -95,7 +95,7 @@ class Holdout:
         return cls.of(recent, split_before(recent, HELD_OUT_SHARE), steps, warmup)
 
     @property
-    def training(self) -> History:
+    def training(self) -> Recording:
         """The part that models learn from."""
         return self.history[: self.split]
 
@@ -111,10 +111,10 @@ class Holdout:
         return deviation + (deviation == 0)
 
     @cached_property
-    def padded(self) -> History:
+    def padded(self) -> Recording:
         """The history, with blank drivers for the steps that run past its end."""
-        blank = np.full((self.steps, self.history.X.shape[1]), np.nan)
-        return replace(self.history, X=np.vstack([self.history.X, blank]))
+        blank = np.full((self.steps, self.history.drivers.shape[1]), np.nan)
+        return replace(self.history, drivers=np.vstack([self.history.drivers, blank]))
 
     def forecasts(self, model: Forecaster) -> Floats:
         """One row of closed-loop forecasts for each origin.
@@ -151,7 +151,7 @@ class Holdout:
         return float(typical ** (1 - share) * tracking_error(errors) ** share)
 
 
-def split_before(history: History, share: float) -> int:
+def split_before(history: Recording, share: float) -> int:
     """Where the last `share` of the known values begins, or the trial that it begins in."""
     return history.split_before(int(np.clip(share * history.count, 1, MAX_HELD_OUT)))
 

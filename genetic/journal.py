@@ -10,14 +10,14 @@ from typing import Any, Self
 
 from numpy.typing import NDArray
 
+from genetic import codec
 from genetic.result import SearchRecord, SearchResult
-from nets import codec
 
 APPLICATION_ID = 0x4C414757  # "LAGW"
-VERSION = 2
+VERSION = 3
 # Raise this with any change to what a search computes: the diagnosis, the space, the training or
 # the choice of members. Tasks that different revisions finished are then never mixed.
-REVISION = 6
+REVISION = 7
 SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
@@ -70,7 +70,7 @@ class Journal:
         with self._explained():
             for key in keys:
                 if row := self._db.execute(query, (self._stored_key(key),)).fetchone():
-                    found[key] = codec.decode(json.loads(row[0]), self._array)
+                    found[key] = codec.decode(json.loads(row[0]), self._array, self._is_old)
         return found
 
     def keys(self, prefix: str | tuple[str, ...] = "") -> list[str]:
@@ -126,6 +126,7 @@ class Journal:
                 f"{self.path} has format version {version}, from a newer lagwise; this one reads "
                 f"up to version {VERSION}. Upgrade lagwise."
             )
+        self._is_old = bool(tables) and version < VERSION
         self._revision = self.recall(["revision"]).get("revision", 1)
 
     @contextmanager

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -145,12 +144,6 @@ class SearchResult(SearchRecord):
     """
 
     _stored_as = "genetic.SearchResult"
-    _stored_fields: ClassVar = {
-        "baselines": "guests",
-        "members": "seated",
-        "holdout_committee": "scout",
-        "holdout": "trial",
-    }
 
     space: Space
     members: tuple[Candidate, ...]

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynsys.checks import as_choice, as_count
+from dynsys.door import as_recording
+from dynsys.recording import Recording
 from genetic.effort import Effort, as_effort
 from genetic.fitness import Holdout
 from genetic.operators import ALGORITHMS
@@ -17,9 +19,7 @@ from genetic.space import Space
 from genetic.stages import Stages
 from genetic.workers import Progress, Workers, job_count
 from nets import Forecaster
-from nets.alignment import aligned
 from nets.base import check_range
-from nets.history import History, as_history
 
 MIN_POINTS = 5
 
@@ -111,8 +111,7 @@ class Search:
         SearchResult
             Its `committee` is fitted on all of `y`.
         """
-        even = aligned(y, X, trials).warned()
-        history = as_history(even.y, even.X, MIN_POINTS, even.trials)
+        history = as_recording(y, MIN_POINTS, trials, X)
         if len(self.space.centre.channels) not in (0, history.channels):
             raise ValueError(
                 f"The space is sized for {len(self.space.centre.channels)} channels, and the "
@@ -131,7 +130,7 @@ class Search:
         if self.random_state is not None:
             as_count(self.random_state, "The seed", 0)
 
-    def _run(self, history: History, workers: Workers) -> SearchResult:
+    def _run(self, history: Recording, workers: Workers) -> SearchResult:
         if workers.journal and (result := workers.journal.finished()):
             return result
         seed = self.random_state

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from sklearn.base import clone
 
+from dynsys.recording import Recording
 from genetic import candidate as training
 from genetic.candidate import Candidate, ranked
 from genetic.effort import Effort
@@ -21,7 +22,6 @@ from genetic.selection import select, strays
 from genetic.space import Space
 from genetic.workers import Progress, Queue, Workers
 from nets import MLP, Committee, Forecaster, LocalLinear, Transformed
-from nets.history import History
 
 MIN_POINTS_TO_EVOLVE = 16  # in the training part
 
@@ -107,7 +107,7 @@ class Stages:
         evolved: list[Candidate],
         baselines: list[Candidate],
         defaults: int,
-        history: History,
+        history: Recording,
     ) -> SearchResult:
         """Choose the members, and refit them. The first `defaults` baselines are the defaults."""
         self.progress("Choosing the committee", EVOLUTION_SHARE)
@@ -154,7 +154,7 @@ class Stages:
 
 
 def refitted(
-    committee: Committee, history: History, steps: int, effort: Effort, workers: Workers
+    committee: Committee, history: Recording, steps: int, effort: Effort, workers: Workers
 ) -> Committee:
     """The committee with the same members and weights, refitted on a longer history."""
     check = Holdout.at_end(history, steps, committee.warmup_)

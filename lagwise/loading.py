@@ -10,9 +10,11 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
-import lagwise.forecasting  # noqa: F401 (it loads every class that a file may name)
+import dynsys.exports  # noqa: F401 (these load every class that a file may name)
+import lagwise.forecasting  # noqa: F401
+from genetic import codec
 from lagwise.storage.model import FORMAT, MAX_BYTES, MAX_JSON_BYTES, VERSION
-from nets import Forecaster, codec
+from nets import Forecaster
 
 
 class ModelFileError(ValueError):
@@ -42,7 +44,7 @@ def load(path: str | PathLike[str]) -> Any:
     with file, _opened(file, str(path)) as (archive, header):
         if "series" in header:
             return Models(path, [str(name) for name in header["series"]])
-        return _unpack(archive)
+        return _unpack(archive, header)
 
 
 class Models(Mapping[str, Forecaster]):
@@ -55,8 +57,8 @@ class Models(Mapping[str, Forecaster]):
         entry = f"series/{self._numbers[name]}.lagwise"
         with self.path.open("rb") as file, _opened(file, str(self.path)) as (archive, _):
             _check_size([archive.getinfo(entry)], str(self.path))
-            with _opened(io.BytesIO(archive.read(entry)), str(self.path)) as (inner, _):
-                return _unpack(inner)
+            with _opened(io.BytesIO(archive.read(entry)), str(self.path)) as inner:
+                return _unpack(*inner)
 
     def __contains__(self, name: object) -> bool:
         return name in self._numbers
@@ -98,9 +100,11 @@ def _opened(file: IO[bytes], name: str) -> Iterator[tuple[zipfile.ZipFile, dict[
         ) from None
 
 
-def _unpack(archive: zipfile.ZipFile) -> Forecaster:
+def _unpack(archive: zipfile.ZipFile, header: dict[str, Any]) -> Forecaster:
     array_for = cache(lambda key: codec.from_npy(archive.read(f"arrays/{key}.npy")))
-    model = codec.decode(json.loads(archive.read("model.json")), array_for)
+    model = codec.decode(
+        json.loads(archive.read("model.json")), array_for, header["version"] < VERSION
+    )
     if not isinstance(model, Forecaster) or not model.__sklearn_is_fitted__():
         raise ValueError("it holds no fitted model")
     return model

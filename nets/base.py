@@ -12,18 +12,20 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import NotFittedError
 
-from dynsys.checks import as_channels, as_count, as_series, as_trials
-from dynsys.series import Floats, Integers
-from nets.alignment import Aligned, aligned, future_drivers
+from dynsys.checks import TooShortError, as_count
+from dynsys.door import as_recording
+from dynsys.quiet import warn
+from dynsys.recording import Recording
+from dynsys.series import Floats, Integers, carried_forward
+from dynsys.timeaxis.axis import TimeAxis
+from dynsys.timeaxis.steps import future_index
 from nets.core.blas import single_threaded_blas
 from nets.docstrings import with_inherited
-from nets.history import History, as_drivers, as_history, carried_forward, locate
-from nets.timeaxis.axis import future_index
-from nets.timeaxis.placement import warn
+from nets.inputs import continuation
 
 MAX_HORIZON = 100_000  # far past any forecast with skill; a typing error would fill the memory
 
-Method = Callable[[History, Integers, int], Floats]
+Method = Callable[[Recording, Integers, int], Floats]
 
 
 class Forecaster(BaseEstimator, metaclass=ABCMeta):
@@ -46,12 +48,12 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
     ----------
     warmup_ : int
         The values that must precede a forecast.
+    training_ : Recording
+        What it learned from.
     """
 
     warmup_: int
-    index_: pd.Index | None
-    name_: Any
-    driver_names_: list[Any] | None
+    training_: Recording
     by_channel_: Sequence["Forecaster"] = ()
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -59,11 +61,11 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         cls.__doc__ = cls.__doc__ and with_inherited(cls)
 
     @abstractmethod
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         """Learn from `history`, which may have gaps, and set `warmup_`."""
 
     @abstractmethod
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         """One row of forecasts for each origin t, from `y[:t]` and `X[:t + horizon]` alone.
 
         `history` is one trial with no gaps, and `warmup_ <= t <= len(history)`.
@@ -73,6 +75,10 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         """A model that says no still accepts `X`, so that all models can be run alike."""
         return True
 
+    def _reads_the_clock(self) -> bool:
+        """Whether a forecast depends on the history's place in time, as one of a season does."""
+        return False
+
     def _memory(self) -> int:
         """The past values that a forecast rests on, for a model that forgets the rest."""
         return self.warmup_
@@ -80,6 +86,22 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
     def _is_joint(self) -> bool:
         """Whether `_fit` takes channels and trials. If not, it is given one of each."""
         return False
+
+    @property
+    def index_(self) -> pd.Index | None:
+        """The index of the training series, or of its last trial; None if it was an array."""
+        return _index_of(self.training_)
+
+    @property
+    def name_(self) -> Any:
+        """The name of the training series, or a list of those of its channels."""
+        is_frame = self.index_ is not None and self.training_.channels > 1
+        return list(self.training_.labels) if is_frame else self.training_.name
+
+    @property
+    def driver_names_(self) -> list[Any] | None:
+        """The columns of `X`, if it was a data frame."""
+        return list(self.training_.driver_names or ()) or None
 
     def fit(
         self, y: ArrayLike, X: ArrayLike | None = None, trials: ArrayLike | None = None
@@ -101,8 +123,8 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         self
             The fitted model.
         """
-        even = aligned(y, X, trials).warned()
-        return self._fit_aligned(even.y, even.X, even.trials)
+        recording = as_recording(y, trials=trials, X=X)
+        return self._learn(recording)._label(recording)
 
     def predict(
         self,
@@ -132,10 +154,10 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         """
         past = self._with_future(horizon, X, history, X_history)
         forecast = self._predict(past, np.array([len(past)]), horizon)[0]
-        return self._labelled(forecast, history)
+        return self._labelled(forecast, past)
 
     def predict_one_step(
-        self, y: ArrayLike, X: ArrayLike | None = None, trials: ArrayLike | None = None
+        self, y: Any, X: ArrayLike | None = None, trials: ArrayLike | None = None
     ) -> Any:
         """Forecast in open loop: each value from the true ones before it.
 
@@ -154,9 +176,9 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         array, Series or data frame, shaped like `y`
             Row t uses `y[:t]` and `X[:t + 1]`. It is NaN while the model warms up, in each trial.
         """
-        even = self._aligned(y, X, trials).warned()
-        history = self._history(even, "X")
-        return _with_labels(even.as_given(self._predict_one_step(history)), *_labels_of(y, history))
+        history = self._history(y, X, trials)
+        forecast = history.axis.as_given(self._predict_one_step(history))
+        return history.labelled(forecast, None if _index_of(history) is None else y.index)
 
     def predict_from(
         self,
@@ -186,10 +208,9 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         array of shape (origins, horizon) or (origins, horizon, channels)
             Row i starts at `y[origins[i]]`.
         """
-        even = self._aligned(y, X, trials).warned()
-        history, horizon = self._history(even, "X"), as_horizon(horizon)
-        rows = even.origins(as_origins(origins, 0, len(even.as_given(history.y))))
-        if history.X.shape[1] and rows.max() + horizon > len(history):
+        history, horizon = self._history(y, X, trials), as_horizon(horizon)
+        rows = history.axis.steps_of(as_origins(origins, 0, len(history.axis.as_given(history.y))))
+        if history.drivers.shape[1] and rows.max() + horizon > len(history):
             raise ValueError(
                 f"The forecast from origin {rows.max()} runs past the last row of X. Use an "
                 "earlier origin, or extend X with the future drivers and y with NaN."
@@ -201,18 +222,15 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
 
     # Behind the door: `_learn`, `_predict` and `_predict_one_step` take values already checked.
 
-    def _fit_aligned(self, y: Any, X: Any, trials: Any) -> Self:
-        self._learn(as_history(y, X, trials=trials))
-        self.index_, self.name_ = _labels_of(y, self.training_)
-        if self.index_ is not None:
-            self.index_ = self.index_[len(self.index_) - len(self._last_trial()) :]
-        self.driver_names_ = list(X.columns) if isinstance(X, pd.DataFrame) else None
-        return self
-
-    def _learn(self, history: History) -> Self:
+    def _learn(self, history: Recording) -> Self:
         self.by_channel_ = ()
+        if history.channels > 1 and history.count < 2:
+            raise TooShortError(
+                f"Only {history.count} rows hold every channel, and 2 are needed. Leave out the "
+                "channels that are mostly gaps, or bring them to common times."
+            )
         if not self._is_joint() and history.channels > 1:
-            channels = map(history.channel, range(history.channels))
+            channels = (history.take([channel]) for channel in range(history.channels))
             self.by_channel_ = [clone(self)._learn(channel) for channel in channels]
             self.warmup_ = max(model.warmup_ for model in self.by_channel_)
             return self._remember(history)
@@ -222,16 +240,24 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
             self._fit(history)
         return self._remember(history)
 
-    def _remember(self, history: History) -> Self:
-        drivers = history.X if self._reads_drivers() else history.X[:, :0]
-        self.training_ = replace(history, X=drivers, dates=None)
-        self.index_ = self.name_ = self.driver_names_ = None
+    def _remember(self, history: Recording) -> Self:
+        """Keep the numbers. Only the model at the door keeps the labels too, by `_label`."""
+        drivers = history.drivers if self._reads_drivers() else history.drivers[:, :0]
+        self.training_ = Recording(
+            history.values, history.trials, history.names, drivers=drivers, start=history.start
+        )
         return self
 
-    def _predict(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _label(self, given: Recording) -> Self:
+        axis = TimeAxis(given.axis.labels, dt=given.axis.dt, fs=given.axis.fs)
+        labels: Any = {"name": given.name, "driver_names": given.driver_names, "units": given.units}
+        self.training_ = replace(self.training_, axis=axis, **labels)
+        return self
+
+    def _predict(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         if self.by_channel_:
             models = enumerate(self.by_channel_)
-            return np.dstack([m._predict(history.channel(c), origins, horizon) for c, m in models])
+            return np.dstack([m._predict(history.take([c]), origins, horizon) for c, m in models])
         forecast = self._by_trial(self._forecast, history, origins, horizon)
         if not np.isfinite(forecast).all():
             raise ValueError(
@@ -240,7 +266,7 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
             )
         return forecast
 
-    def _predict_one_step(self, history: History) -> Floats:
+    def _predict_one_step(self, history: Recording) -> Floats:
         depths, forecast = history.depths[:-1], np.full(history.y.shape, np.nan)
         self._require_past(int(depths.max()))
         origins = np.flatnonzero(depths >= self.warmup_)
@@ -248,7 +274,7 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         return forecast
 
     def _by_trial(
-        self, forecast: Method, history: History, origins: Integers, horizon: int
+        self, forecast: Method, history: Recording, origins: Integers, horizon: int
     ) -> Floats:
         """Give `forecast` each origin's own trial, with its gaps bridged."""
         self._require_past(int(history.depths[origins].min()))
@@ -265,27 +291,27 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         return np.concatenate(parts)[np.argsort(np.argsort(numbers, kind="stable"))]
 
     def _without_gaps(
-        self, history: History, origins: Integers, horizon: int
-    ) -> tuple[History, Integers]:
+        self, history: Recording, origins: Integers, horizon: int
+    ) -> tuple[Recording, Integers]:
         skipped = len(history) - int(history.depths[-1])
-        history = replace(history, X=self._known_drivers(history, origins.max() + horizon))
+        history = replace(history, drivers=self._known_drivers(history, origins.max() + horizon))
         return self._bridged(history[skipped:], origins.max() - skipped), origins - skipped
 
-    def _known_drivers(self, history: History, rows: int) -> Floats:
-        known = self.training_.X
+    def _known_drivers(self, history: Recording, rows: int) -> Floats:
+        known = self.training_.drivers
         if not known.shape[1]:
             return np.empty((rows, 0))
-        room = ((0, max(rows - len(history.X), 0)), (0, 0))
-        drivers = np.pad(history.X[:rows], room, constant_values=np.nan)
+        room = ((0, max(rows - len(history.drivers), 0)), (0, 0))
+        drivers = np.pad(history.drivers[:rows], room, constant_values=np.nan)
         if not np.isnan(drivers).any():
             return drivers
         drivers = carried_forward(drivers)
         return np.where(np.isnan(drivers), np.nanmean(known, axis=0), drivers)
 
-    def _bridged(self, history: History, stop: int) -> History:
+    def _bridged(self, history: Recording, stop: int) -> Recording:
         y = history.y[:stop]
         if not np.isnan(y).any():
-            return replace(history, y=y)
+            return history.with_values(y)
         y = np.concatenate([carried_forward(y[: self.warmup_]), y[self.warmup_ :]])
         # A row that holds some of the channels is a gap by itself, so that the next can use them.
         missing = np.isnan(y).reshape(len(y), -1).mean(axis=1)
@@ -294,10 +320,10 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         breaks = np.flatnonzero(~np.append(goes_on, False))
         for gap in np.flatnonzero(missing[breaks[:-1]]):
             begin, end = breaks[gap : gap + 2]
-            before = replace(history, y=y[:begin])
+            before = history.with_values(y[:begin])
             bridge = self._forecast(before, np.array([begin]), int(end - begin))[0]
             y[begin:end] = np.where(np.isnan(y[begin:end]), bridge, y[begin:end])
-        return replace(history, y=y)
+        return history.with_values(y)
 
     def _require_past(self, depth: int) -> None:
         if depth < self.warmup_:
@@ -311,109 +337,48 @@ class Forecaster(BaseEstimator, metaclass=ABCMeta):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted. Call fit(y) first.")
 
-    def _aligned(
-        self, y: Any, X: Any = None, trials: Any = None, names: tuple[str, str] = ("y", "X")
-    ) -> Aligned:
+    def _history(
+        self, y: Any, X: Any, trials: Any = None, roles: tuple[str, str] = ("y", "X")
+    ) -> Recording:
+        """The door for a series to forecast from. It is placed in the training series' time."""
         self._require_fitted()
-        return aligned(y, X, trials, self.index_, names)
-
-    def _history(self, even: Aligned, name: str) -> History:
-        y, X, trials = even.y, even.X, even.trials
-        series, names = self._channels(y)
-        drivers = self._drivers(X, len(series), name, "one for each value of the series")
-        numbers = None if trials is None else as_trials(trials, len(series))
-        history = History(series, drivers, trials=numbers, names=names)
-        if numbers is not None or self.training_.trials is not None:
+        history = continuation.like(self.training_, y, self._if_read(X), trials, roles)
+        if history.trials is not None or self.training_.trials is not None:
             return history  # each trial has a clock of its own
-        index = y.index if isinstance(y, pd.Series | pd.DataFrame) else None
-        start = locate(series, index, self.training_.y, self.index_)
-        history = replace(history, start=len(self.training_) if start is None else start)
-        if start is None and self._reads_the_clock(history):
-            warn(
+        start = continuation.locate(history, self.training_)
+        if start is None and self._needs_a_start():
+            doubt = (
                 f"{type(self).__name__}'s forecast depends on the place in a season or a trend, "
                 "and nothing says when this history starts. It was taken to follow the training "
                 "series directly. If it does not, fit and forecast on Series with dates, or "
                 "begin the history with values of the training series."
             )
-        return history
+            warn([doubt])
+        return replace(history, start=len(self.training_) if start is None else start)
 
-    def _reads_the_clock(self, history: History) -> bool:
-        """Whether the forecast would differ had the history started a step later."""
-        origin = np.array([len(history) - bool(history.X.shape[1])])
-        if history.depths[origin[0]] < self.warmup_:
-            return False
-        later = replace(history, start=history.start + 1)
-        one, other = (self._predict(each, origin, 1) for each in (history, later))
-        return not np.allclose(one, other, rtol=1e-6, atol=0)
-
-    def _channels(self, y: ArrayLike) -> tuple[Floats, tuple[Any, ...] | None]:
-        """The values of the channels that were learned, in their order, and their names."""
-        known = self.training_
-        if known.channels == 1:
-            return as_series(y, 1, allow_constant=True), None
-        if known.names and isinstance(y, pd.DataFrame):
-            if absent := [name for name in known.names if name not in y.columns]:
-                raise ValueError(f"The history lacks the channels {absent}. Add those columns.")
-            y = y[list(known.names)]
-        recording = as_channels(y)
-        if recording.channels != known.channels:
-            raise ValueError(
-                f"The history has shape {np.shape(y)}, but this model was fitted on "
-                f"{known.channels} channels. Pass a column for each."
-            )
-        return recording.values, recording.names
-
-    def _last_trial(self) -> History:
-        return self.training_[self.training_.stretches[-1]]
-
-    def _with_future(
-        self,
-        horizon: int,
-        X: ArrayLike | None,
-        history: ArrayLike | None,
-        X_history: ArrayLike | None,
-    ) -> History:
+    def _with_future(self, horizon: int, X: Any, history: Any, X_history: Any) -> Recording:
         self._require_fitted()
         if history is None and X_history is not None:
             raise ValueError("X_history goes with history. Pass both, or neither.")
-        past, index, horizon = self.training_, self.index_, as_horizon(horizon)
+        past, horizon = self.training_, as_horizon(horizon)
         if history is not None:
-            even = self._aligned(history, X_history, names=("history", "X_history")).warned()
-            past, index = self._history(even, "X_history"), _labels_of(even.y, self.training_)[0]
-        if index is not None and isinstance(X, pd.Series | pd.DataFrame):
-            X = future_drivers(X, future_index(index, horizon, self.index_))
-        future = self._drivers(X, horizon, "X", "one for each future step")
-        if np.isnan(future).any():
-            row = np.argwhere(np.isnan(future))[0, 0]
-            raise ValueError(f"The future drivers are missing in row {row} of X. Fill them in.")
-        return replace(past, X=np.vstack([past.X, future]))
+            past = self._history(history, X_history, roles=("history", "X_history"))
+        return continuation.with_future(self.training_, past, self._if_read(X), horizon)
 
-    def _drivers(self, X: ArrayLike | None, rows: int, name: str, expected: str) -> Floats:
-        count = self.training_.X.shape[1]
-        if X is None and count:
-            raise ValueError(
-                f"The drivers are missing: this model was fitted with {count}. Pass {name}, with "
-                f"{rows} rows: {expected}."
-            )
-        if count and self.driver_names_ and isinstance(X, pd.DataFrame):
-            if absent := [column for column in self.driver_names_ if column not in X.columns]:
-                raise ValueError(f"{name} lacks the drivers {absent}. Add those columns.")
-            X = X[self.driver_names_]
-        drivers = as_drivers(X, rows, name, expected)
-        if self._reads_drivers() and drivers.shape[1] != count:
-            raise ValueError(
-                f"{name} has {drivers.shape[1]} columns, but this model was fitted with {count} "
-                "drivers. Pass the same drivers as in fit."
-            )
-        return drivers[:, :count]
+    def _needs_a_start(self) -> bool:
+        return any(model._reads_the_clock() for model in self.by_channel_ or [self])
 
-    def _labelled(self, forecast: Floats, history: ArrayLike | None) -> Any:
-        index, name = self.index_, self.name_
-        if history is not None:
-            index, name = _labels_of(self._aligned(history).y, self.training_)
-        if index is None:
+    def _if_read(self, X: Any) -> Any:
+        return X if self._reads_drivers() else None
+
+    def _last_trial(self) -> Recording:
+        return self.training_[self.training_.stretches[-1]]
+
+    def _labelled(self, forecast: Floats, past: Recording) -> Any:
+        """A forecast that follows `past`, with its index carried on."""
+        if (index := _index_of(past)) is None:
             return forecast
-        return _with_labels(forecast, future_index(index, len(forecast), self.index_), name)
+        return past.labelled(forecast, future_index(index, len(forecast), self.index_))
 
 
 class Joint(Forecaster):
@@ -430,21 +395,9 @@ class Univariate(Forecaster):
         return False
 
 
-def _labels_of(y: ArrayLike, history: History) -> tuple[pd.Index | None, Any]:
-    """The index of a pandas object, and its name or the names of the history's channels."""
-    if isinstance(y, pd.Series):
-        return y.index, y.name
-    if isinstance(y, pd.DataFrame) and history.channels > 1:
-        return y.index, list(history.names or y.columns)
-    return None, None
-
-
-def _with_labels(values: Floats, index: pd.Index | None, name: Any) -> Any:
-    if index is None:
-        return values
-    if values.ndim == 1:
-        return pd.Series(values, index, name=name)
-    return pd.DataFrame(values, index, name)
+def _index_of(recording: Recording) -> pd.Index | None:
+    """A data frame of one column counts as an array."""
+    return None if recording.names and recording.channels == 1 else recording.axis.labels
 
 
 def as_horizon(horizon: int) -> int:
@@ -460,7 +413,7 @@ def as_origins(origins: ArrayLike, low: int, high: int) -> Integers:
     return rows.astype(np.int64)
 
 
-def require_length(model: Forecaster, history: History, needed: int) -> None:
+def require_length(model: Forecaster, history: Recording, needed: int) -> None:
     """Refuse a training series with fewer than `needed` values."""
     if (count := history.count) < needed:
         raise ValueError(

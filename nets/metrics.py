@@ -8,7 +8,8 @@ score better by leaving out the hard values. A measure with nothing to divide by
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_count, as_numbers, as_positive, as_series
+from dynsys.checks import as_count, as_numbers, as_positive
+from dynsys.door import as_series
 from dynsys.series import Floats, spread
 
 

@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_count, as_dimension, as_recording, as_series
+from dynsys.checks import as_count, as_dimension
+from dynsys.door import as_recording, as_series
 from dynsys.embedding.prediction import neighbour_errors
 from dynsys.recording import Recording
 from dynsys.series import root_mean_square
@@ -24,14 +26,21 @@ def as_pair(cause: Any, effect: Any, trials: ArrayLike | None) -> Recording:
     """Check two series that were recorded together."""
     pair = {"cause": cause, "effect": effect}
     for series in pair.values():
-        as_series(series, MINIMUM_POINTS, allow_constant=True)
+        as_series(
+            np.asanyarray(series) if isinstance(series, pd.Series) else series,
+            MINIMUM_POINTS,
+            allow_constant=True,
+        )
     indexes = [series.index for series in pair.values() if hasattr(series, "iloc")]
     if len(indexes) == 2 and len(cause) == len(effect) and not indexes[0].equals(indexes[1]):
         raise ValueError(
             "The cause and the effect have different indexes. Align them, as with "
             "cause.align(effect), or pass their values to pair them row by row."
         )
-    return as_recording(pair, MINIMUM_POINTS, trials)  # type: ignore[arg-type]
+    both: Any = pair
+    if len(indexes) == 2 and len(cause) == len(effect):
+        both = pd.concat([cause, effect], axis=1).set_axis(list(pair), axis=1)
+    return as_recording(both, MINIMUM_POINTS, trials)
 
 
 def embedded(

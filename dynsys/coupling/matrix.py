@@ -6,11 +6,11 @@ from dataclasses import field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import Samples, as_recording
 from dynsys.coupling.channels import MINIMUM_POINTS, as_surrogates
 from dynsys.coupling.links import Flags, find_links
 from dynsys.coupling.simplex import Simplex
 from dynsys.coupling.study import Study
+from dynsys.door import Samples, as_recording
 from dynsys.kernels.threads import in_threads
 from dynsys.result import BULKY, CHOSEN, Axes, Result, record, sampled
 from dynsys.series import Floats, Integers

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dynsys.checks import Samples, as_choice, as_series
+from dynsys.checks import as_choice
+from dynsys.door import Samples, as_series
 from dynsys.embedding.mutual_information import MINIMUM_POINTS, information_at
 from dynsys.linear.autocorrelation import DECORRELATED, as_lag, correlations, first_below
 from dynsys.result import CHOSEN, DATA, Axes, Result, record

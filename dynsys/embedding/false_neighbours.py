@@ -6,13 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import (
-    Samples,
-    as_choice,
-    as_dimension,
-    as_limit,
-    as_recording,
-)
+from dynsys.checks import as_choice, as_dimension, as_limit
+from dynsys.door import Samples, as_recording
 from dynsys.embedding.prediction import neighbour_errors
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.kernels.neighbours import MISSING, nearest_by_dimension

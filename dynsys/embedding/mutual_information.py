@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.checks import Samples, as_count, as_series
+from dynsys.checks import as_count
+from dynsys.door import Samples, as_series
 from dynsys.kernels.compiled import bare_kernel
 from dynsys.linear.autocorrelation import as_lag
 from dynsys.series import Floats, Integers

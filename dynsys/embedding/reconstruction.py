@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from dynsys.checks import Samples, as_count, as_dimension, as_recording
+from dynsys.checks import as_count, as_dimension
+from dynsys.door import Samples, as_recording
 from dynsys.embedding.false_neighbours import embedding_dimension
 from dynsys.embedding.selection import select_coordinates
 from dynsys.embedding.time_scales import delay_and_theiler

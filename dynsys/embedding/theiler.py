@@ -1,6 +1,6 @@
 """The Theiler window: how far apart in time two states must be to count as neighbours."""
 
-from dynsys.checks import Samples, as_series
+from dynsys.door import Samples, as_series
 from dynsys.linear.autocorrelation import DECORRELATED, correlations, first_below
 
 # After three decorrelation times an exponential memory is down to 5%.

@@ -15,7 +15,7 @@ def time_scales(
     recording: Recording, delay: int | None, theiler: int | None
 ) -> tuple[list[int], list[int]]:
     """Each channel's delay and Theiler window, read within trials, unless they were given."""
-    channels = [Recording.of(channel) for channel in recording.separated().T]
+    channels = [Recording.of(channel) for channel in recording.separated().values.T]
     length = recording.trial_length
     longest = length if recording.trials is None else max(1, length // DELAYS_PER_TRIAL)
     return (

@@ -1,6 +1,7 @@
 """Delay vectors as a plain array."""
 
-from dynsys.checks import Samples, as_count, as_dimension, as_series
+from dynsys.checks import as_count, as_dimension
+from dynsys.door import Samples, as_series
 from dynsys.recording import Recording
 from dynsys.series import Floats
 from dynsys.state_space import delay_space

@@ -3,15 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import (
-    Samples,
-    TooShortError,
-    as_channel,
-    as_count,
-    as_dimension,
-    as_limit,
-    as_positive,
-)
+from dynsys.checks import TooShortError, as_count, as_dimension, as_limit, as_positive
+from dynsys.door import Samples, as_channel
 from dynsys.entropy.sample import FEWEST_MATCHES, MAX_VECTORS, count_matches
 from dynsys.result import DATA, Axes, Result, record, sampled
 from dynsys.series import Floats, Integers

@@ -5,11 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import (
-    Samples,
-    as_channel,
-    as_count,
-)
+from dynsys.checks import as_count
+from dynsys.door import Samples, as_channel
 from dynsys.entropy.shannon import shannon
 from dynsys.result import CHOSEN, DATA, Axes, Result, judged, record
 from dynsys.series import Floats

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import Samples, TooShortError, as_channel, as_dimension, as_limit, as_positive
+from dynsys.checks import TooShortError, as_dimension, as_limit, as_positive
+from dynsys.door import Samples, as_channel
 from dynsys.kernels.compiled import bare_kernel
 from dynsys.result import DATA, Axes, Result, record, sampled
 from dynsys.series import Floats, thinned
@@ -87,7 +88,7 @@ def sample_entropy(
     recording = as_channel(x, 10, trials).standardised
     dimension, tolerance = as_dimension(dimension), as_positive(tolerance, "tolerance")
     space = delay_space(recording, dimension + 1, 1).at_least(2)
-    series, most = recording.separated(1)[:, 0], as_limit(max_vectors, "max_vectors")
+    series, most = recording.separated(1).series, as_limit(max_vectors, "max_vectors")
     shorter, longer, vectors = count_matches(series, dimension, tolerance, most)
     if not longer:
         raise TooShortError(

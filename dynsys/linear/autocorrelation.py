@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from dynsys.checks import Samples, as_count, as_series
+from dynsys.checks import as_count
+from dynsys.door import Samples, as_series
 from dynsys.result import CHOSEN, DATA, FAINT, Axes, Result, record
 from dynsys.series import Floats, standardise
 

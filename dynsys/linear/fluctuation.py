@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import Samples, TooShortError, as_count, as_series
+from dynsys.checks import TooShortError, as_count
+from dynsys.door import Samples, as_series
 from dynsys.quiet import silenced
 from dynsys.result import CHOSEN, DATA, Axes, Result, judged, record
 from dynsys.series import Floats, bridge_gaps, root_mean_square, standardise

@@ -1,6 +1,7 @@
 """The power spectrum."""
 
-from dynsys.checks import Samples, as_count, as_positive, as_series
+from dynsys.checks import as_count, as_positive
+from dynsys.door import Samples, as_series
 from dynsys.result import CHOSEN, DATA, Axes, TimedResult, record
 from dynsys.series import Floats, bridge_gaps, standardise
 

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from dynsys.checks import Samples, as_count, as_series
+from dynsys.checks import as_count
+from dynsys.door import Samples, as_series
 from dynsys.result import CHOSEN, DATA, Axes, Result, record
 from dynsys.series import Floats, bridge_gaps, standardise, thinned
 

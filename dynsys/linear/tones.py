@@ -4,7 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from dynsys.checks import Samples, as_positive, as_recording
+from dynsys.checks import as_positive
+from dynsys.door import Samples, as_recording
 from dynsys.result import CHOSEN, Axes, TimedResult, record
 from dynsys.series import Floats, bridge_gaps
 

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from dynsys.checks import Samples, as_choice, as_count, as_recording
+from dynsys.checks import as_choice, as_count
+from dynsys.door import Samples, as_recording
 from dynsys.linear.autocorrelation import correlations, first_below
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, bridge_gaps, standardise

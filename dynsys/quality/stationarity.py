@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dynsys.checks import Samples, as_count, as_series
+from dynsys.checks import as_count
+from dynsys.door import Samples, as_series
 from dynsys.embedding.delay import optimal_delay
 from dynsys.kernels.neighbours import nearest
 from dynsys.recording import Recording

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_count, as_dimension, as_recording
+from dynsys.checks import as_count, as_dimension
+from dynsys.door import as_recording
 from dynsys.embedding.false_neighbours import embedding_dimension
 from dynsys.embedding.reconstruction import QUERIES, Points, as_space
 from dynsys.embedding.time_scales import delay_and_theiler

@@ -5,16 +5,8 @@ from dataclasses import field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import (
-    Samples,
-    TooShortError,
-    as_channel,
-    as_choice,
-    as_count,
-    as_numbers,
-    as_positive,
-    as_recording,
-)
+from dynsys.checks import TooShortError, as_choice, as_count, as_numbers, as_positive
+from dynsys.door import Samples, as_channel, as_recording
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.recording import Recording
 from dynsys.result import BULKY, DATA, FAINT, Axes, GeometricResult, Result, judged, record

@@ -7,14 +7,15 @@ import pandas as pd
 
 import dynsys
 import nets
+from dynsys.door import as_recording
 from dynsys.kernels.threads import threads_at_most
 from dynsys.quiet import silenced
 from dynsys.series import Integers
+from dynsys.timeaxis.calendar import calendar_season
 from genetic.workers import job_count
 from lagwise.forecasting import AutoForecaster, ForecastWarning
 from lagwise.tables import Table
 from nets.evaluation.backtest import choose_origins, training_end
-from nets.history import as_history, calendar_season
 from nets.transforms.seasons import Seasons, as_seasons
 
 MODELS: dict[str, type[nets.Forecaster]] = {
@@ -110,7 +111,7 @@ class Comparison:
 
     def describe(self, table: Table) -> str:
         origins, season = self._protocol(table)
-        fitted = training_end(as_history(table.y, trials=table.trials), origins[0])
+        fitted = training_end(as_recording(table.y, trials=table.trials), origins[0])
         cycle = f"{season:.4g}" if season else "none"
         return (
             f"Fitted on the first {fitted:,} values. Origins: {len(origins):,}; horizon: "
@@ -119,7 +120,7 @@ class Comparison:
 
     def _protocol(self, table: Table) -> tuple[Integers, float | None]:
         test = int(self.test) if self.test.is_integer() else self.test
-        history = as_history(table.y, trials=table.trials)
+        history = as_recording(table.y, trials=table.trials)
         origins = choose_origins(history, self.horizon, test, self.step)
         first = min(origins[0], history.stretches[0].stop)
         return origins, self._season(pd.DataFrame(table.y).iloc[:first, 0])

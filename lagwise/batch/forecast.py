@@ -106,8 +106,8 @@ def forecast(
     horizon = nets.base.as_horizon(model.get_params()["horizon"] if horizon is None else horizon)
     table = table and last_trial(table)
     past = {} if table is None else {"history": table.y, "X_history": table.X}
-    if table is not None and table.X is None and model.training_.X.shape[1]:
-        names = ",".join(map(str, model.driver_names_ or range(model.training_.X.shape[1])))
+    if table is not None and table.X is None and model.training_.drivers.shape[1]:
+        names = ",".join(map(str, model.driver_names_ or range(model.training_.drivers.shape[1])))
         raise ValueError(f"The model needs its drivers. Name them: --exog {names}")
     given = (table.X, table.future) if table else (None, future)
     drivers, noted = future_drivers(model, horizon, *given)

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 import nets
+from dynsys.timeaxis.axis import times_of
+from dynsys.timeaxis.spacing import counted, moment
+from dynsys.timeaxis.steps import future_index
 from lagwise.forecasting import AutoForecaster
 from lagwise.tables import Table
-from nets.timeaxis.axis import future_index
-from nets.timeaxis.placement import times_of
-from nets.timeaxis.spacing import counted, moment
+from nets.inputs.continuation import like
 
 MIN_OVERLAP = 5  # without times, fewer equal values in a row may be chance
 MAX_STEPS_ON = 1_000_000
@@ -26,8 +27,9 @@ def appended(model: nets.Forecaster, new: Table, update: bool = False) -> Table:
     stored = model._last_trial()
     if new.trials is not None:
         raise ValueError("New rows continue the last trial. Drop --trials, and pass only its rows.")
-    values = model._channels(new.y)[0]
-    X = model._drivers(new.X, len(values), "the drivers (--exog)", "one for each new row")
+    y, X = new.y.reset_index(drop=True), model._if_read(new.X)  # the times are placed below
+    given = like(model.training_, y, X, None, ("the new rows", "the drivers (--exog)"))
+    values, X = given.y, given.drivers
     index = pd.RangeIndex(len(stored)) if model.index_ is None else model.index_
     rows, noted = _rows(index, new.y.index, stored.y, values)
     is_given = ~np.isnan(values).reshape(len(rows), -1).all(axis=1)
@@ -53,7 +55,7 @@ def appended(model: nets.Forecaster, new: Table, update: bool = False) -> Table:
     index = index.append(future_index(index, count)) if count else index
     whole = np.concatenate([stored.y, y])
     series = pd.DataFrame(whole, index, stored.labels) if y.ndim > 1 else pd.Series(whole, index)
-    table = pd.DataFrame(np.vstack([stored.X, drivers]), index, model.driver_names_)
+    table = pd.DataFrame(np.vstack([stored.drivers, drivers]), index, model.driver_names_)
     if update and count:
         _refit(model, series.iloc[-count:], drivers if X.shape[1] else None)
     future = new.future if rows[-1] >= len(stored) - 1 else None

@@ -10,13 +10,13 @@ from typing import Any
 
 from sklearn.base import clone
 
-import nets
+from dynsys.quiet import silenced
 from genetic.workers import Progress
 from lagwise.batch.forecast import Forecast, forecast
 from lagwise.batch.reports import subtitle
 from lagwise.batch.result import Batch, Outcome, columns_of
 from lagwise.batch.runner import MAX_PAGES, Folder, Runner, as_tables, series_folders, tasks_for
-from lagwise.forecasting import AutoForecaster, wording
+from lagwise.forecasting import AutoForecaster, ForecastWarning, wording
 from lagwise.forecasting.accuracy import COMMITTEE, LAST_VALUE
 from lagwise.forecasting.report import forecast_page
 from lagwise.report.page import versions
@@ -26,7 +26,6 @@ from lagwise.storage.files import Files, as_json, write
 from lagwise.storage.folder import journal_of
 from lagwise.storage.model import pack, save_many
 from lagwise.tables import Table, Unreadable
-from lagwise.tables.door import observe
 from lagwise.text import as_csv
 
 
@@ -95,9 +94,8 @@ def search_many(
 
 def search(table: Table, auto: AutoForecaster) -> Forecast:
     """Fit `auto` on the table, and forecast its horizon."""
-    # The base class issues no warnings; we return them.
-    nets.Forecaster.fit(auto, table.y, table.X, table.trials)
-    auto._label_diagnosis(observe(table))
+    with silenced(ForecastWarning):  # we return them
+        auto.fit(table)
     result = forecast(auto, auto.horizon, future=table.future)
     own = [*auto.warnings_, *result.warnings]
     return Forecast(result.table, merged(table.warnings, own)[1])

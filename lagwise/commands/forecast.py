@@ -58,7 +58,7 @@ def forecast(
             as_horizon(horizon)  # before anything is saved
         loaded, path = lagwise.load(model), model / "model.lagwise" if model.is_dir() else model
         first = next(iter(loaded.values())) if isinstance(loaded, Models) else loaded
-        if reading.exog is None and first.training_.X.shape[1]:
+        if reading.exog is None and first.training_.drivers.shape[1]:
             reading = replace(reading, exog=first.driver_names_)
         if reading.channels is None and first.training_.names:
             reading = replace(reading, channels=",".join(map(str, first.training_.names)))

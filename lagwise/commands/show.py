@@ -34,7 +34,7 @@ def show(
         terminal.say(f"The search is {state}. It has tried {len(run.candidates)} networks.", "")
         by_generation = run.history.groupby("generation").error.agg(networks="size", best="min")
         tables = {
-            "History": by_generation.reset_index(),
+            "Recording": by_generation.reset_index(),
             "Pareto front": run.front[[name for name in SHOWN if name != "weight"]],
             "Winners": run.winners[SHOWN],
         }

@@ -93,8 +93,7 @@ def denoise(y: Any, *, trials: ArrayLike | str | None = None, random_state: int 
 
 
 def reduce_noise(y: Any, trials: ArrayLike | str | None, random_state: int | None) -> Denoised:
-    seen = observe(y, trials=trials)
-    raw = seen.recording(MINIMUM_POINTS)
+    raw = observe(y, trials=trials, minimum=MINIMUM_POINTS)
     if raw.channels > MOST_CHANNELS:
         raise ValueError(
             f"denoise takes {MOST_CHANNELS} channels at most, and got {raw.channels}. "
@@ -111,12 +110,10 @@ def reduce_noise(y: Any, trials: ArrayLike | str | None, random_state: int | Non
         label: root_mean_square(noise[:, c] / spread(raw.values[:, c]))
         for c, label in enumerate(raw.labels)
     }
-    values = (raw.values - noise).reshape(np.shape(seen.y) if np.ndim(seen.y) else noise.shape)
-    doubts = seen.warnings if has_rule else (*seen.warnings, NO_RULE)
-    if seen.index is None:
-        return Denoised(values, removed, doubts)
-    clean = seen.y.astype(float)
-    clean.iloc[:] = values
+    values, doubts = raw.values - noise, raw.notes if has_rule else (*raw.notes, NO_RULE)
+    if raw.axis.index is None:
+        return Denoised(values[:, 0] if np.ndim(y) == 1 else values, removed, doubts)
+    clean = raw.labelled(values if raw.names else values[:, 0], raw.axis.index)
     if isinstance(y, pd.Series | pd.DataFrame) and y.index.is_unique and clean.index.is_unique:
         clean = clean.loc[y.index] if y.index.isin(clean.index).all() else clean
     clean.attrs["removed"] = removed if raw.channels > 1 else removed[raw.labels[0]]

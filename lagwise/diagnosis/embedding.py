@@ -71,7 +71,7 @@ def sample_rows(recording: Recording, delay: int) -> tuple[Recording, Integers]:
 
 
 def _delay(recording: Recording, given: int | None, max_lag: int | None) -> dynsys.Delay:
-    found = dynsys.optimal_delay(Recording.of(recording.separated()[:, 0]), max_lag)
+    found = dynsys.optimal_delay(Recording.of(recording.separated().series), max_lag)
     if given is not None:
         return replace(found, value=as_count(given, "delay"), reliable=True, reason=GIVEN)
     longest = max(1, recording.trial_length // DELAYS_PER_TRIAL)

@@ -36,7 +36,7 @@ def _divergence(method: str, space: StateSpace, dt: float) -> Result:
 
 def _first(space: StateSpace) -> Recording:
     """The first channel, with gaps between its trials."""
-    return Recording.of(space.recording.separated()[:, 0])
+    return Recording.of(space.recording.separated().series)
 
 
 def _unbroken(space: StateSpace) -> Recording:

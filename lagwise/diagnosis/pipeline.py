@@ -15,13 +15,17 @@ from lagwise.diagnosis.result import Diagnosis
 from lagwise.diagnosis.screening import screen
 from lagwise.diagnosis.study import study
 from lagwise.diagnosis.trust import qualify
-from lagwise.tables.door import observe
+from lagwise.tables.door import label, observe
 from nets.core.blas import single_threaded_blas
 from nets.dynamics.dimension import PAIR_VECTORS
 from nets.dynamics.fitting import rehearse
 
 MINIMUM_POINTS = 20
 MAXIMUM_POINTS = 20_000_000
+UNUSED_DRIVERS = (
+    "The drivers were not used, so the verdict is about the series with their effect in it. A "
+    "chaotic drive can make a stable system look chaotic."
+)
 
 
 def analyze(
@@ -92,8 +96,8 @@ def analyze(
     >>> diagnosis.verdict, diagnosis.delay.value, diagnosis.dimension.value
     ('chaotic', 1, 2)
     """
-    seen = observe(y, trials=trials, dt=dt, fs=fs)
-    raw, dt = seen.recording(MINIMUM_POINTS), seen.dt or 1.0
+    raw = observe(y, None, trials, dt, fs, MINIMUM_POINTS)
+    dt = raw.axis.dt or 1.0
     if len(raw) > MAXIMUM_POINTS:
         raise ValueError(f"The series has over {MAXIMUM_POINTS:,} points. Pass a part of it.")
     if surrogates != 0:
@@ -129,13 +133,15 @@ def analyze(
                 found.space, radius=radius, rate=rate, max_vectors=PAIR_VECTORS
             ),
             stationarity=dynsys.stationarity(joined, found.delay.value),
-            season=dynsys.seasonal_period(Recording(given.separated())),
-            autocorrelation=dynsys.autocorrelation(Recording(kept.separated())),
+            season=dynsys.seasonal_period(given.separated()),
+            autocorrelation=dynsys.autocorrelation(kept.separated()),
             power_spectrum=dynsys.power_spectrum(joined, dt),
-            warnings=(*seen.warnings, *screened.warnings),
+            warnings=(*raw.notes, *[UNUSED_DRIVERS] * bool(raw.drivers.size), *screened.warnings),
             series=given.series,
             analysed=kept.series,
             **measure(found.space, dt),
             **study(found.sample, found.space, dt, surrogates, random_state),
         )
-    return qualify(diagnosis, screened, found.rows)._labelled(seen.label(given.labels[0]), seen.fs)
+    return qualify(diagnosis, screened, found.rows)._labelled(
+        label(raw, found.channels[0]), raw.axis.fs
+    )

@@ -79,5 +79,5 @@ def _screen(channel: Recording, despike: bool, detrend: bool) -> Screened:
 
 def _spikes(channel: Recording) -> Integers:
     """With a gap between trials, so that the jump from one to the next is not taken for one."""
-    positions = channel.positions.separated(1)
-    return positions[spikes(channel.standardised.separated(1)[:, 0]), 0].astype(np.int64)
+    positions = channel.positions.separated(1).series
+    return positions[spikes(channel.standardised.separated(1).series)].astype(np.int64)

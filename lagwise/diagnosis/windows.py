@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from dynsys.series import Floats
 from lagwise.diagnosis.figures import Figure, draw_values
 from lagwise.diagnosis.pipeline import MINIMUM_POINTS, analyze
 from lagwise.diagnosis.result import Diagnosis
-from lagwise.tables.door import observe
+from lagwise.tables.door import label, observe
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -194,8 +194,8 @@ def analyze_windows(
     >>> analyze_windows(y, 150, 150).summary()
     ['Samples 0 to 150: regular.', 'Samples 150 to 300: chaotic.']
     """
-    seen = observe(y, trials=trials, dt=dt, fs=fs)
-    recording, dt = seen.recording(MINIMUM_POINTS), seen.dt or 1.0
+    seen = observe(y, None, trials, dt, fs, MINIMUM_POINTS)
+    recording, dt, index = replace(seen, notes=()), seen.axis.dt or 1.0, seen.axis.index
     last = len(recording) - as_count(window, "window", MINIMUM_POINTS)
     if last < 0:
         raise ValueError(
@@ -220,15 +220,15 @@ def analyze_windows(
     if all(isinstance(outcome, str) for outcome in outcomes):
         raise ValueError(f"No window could be analysed. {outcomes[0]}")
     middles = starts + window // 2
-    times = middles * dt if seen.index is None else seen.index[middles]
+    times = middles * dt if index is None else index[middles]
     places = pd.DataFrame({"start": starts, "stop": starts + window, "time": times})
-    if seen.trials is not None:
-        places.insert(2, "trial", np.asarray(seen.trials)[middles])
+    if seen.trial_names:
+        numbers = 0 * middles if seen.trials is None else seen.trials[middles]
+        places.insert(2, "trial", np.array(seen.trial_names)[numbers])
     rows = pd.DataFrame([_row(outcome) for outcome in outcomes])
     table = pd.concat([places, rows.drop(columns="note"), rows.note], axis=1)
     diagnoses = [None if isinstance(outcome, str) else outcome for outcome in outcomes]
-    name = seen.label(recording.labels[0])
-    return Windows(table, diagnoses, recording.series, dt, seen.warnings, name, seen.fs)
+    return Windows(table, diagnoses, recording.series, dt, seen.notes, label(seen, 0), seen.axis.fs)
 
 
 def _row(found: Diagnosis | str) -> dict[str, Any]:

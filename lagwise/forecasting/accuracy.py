@@ -151,7 +151,7 @@ def _over_channels(holdout: Holdout, forecasts: Mapping[str, Floats], horizon: i
     history, each = holdout.history, {}
     for c, label in enumerate(history.labels):
         own = {name: rows[..., c] for name, rows in forecasts.items()}
-        each[str(label)] = score(replace(holdout, history=history.channel(c)), own, horizon)
+        each[str(label)] = score(replace(holdout, history=history.take([c])), own, horizon)
     parts, powers = each.values(), {"one-step MAE": 1, "one-step NMSE": 0, "MAE": 1, "RMSE": 1}
     steps, scores, by_step = min(part.steps for part in parts), {}, {}
     for name in forecasts:

@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 import nets
-from dynsys.checks import as_choice, as_count, as_trials
+from dynsys.checks import as_choice, as_count
+from dynsys.recording import Recording
 from dynsys.result import Axes
 from dynsys.series import Floats, Integers
+from dynsys.timeaxis.steps import future_index
 from genetic import Effort, Search, Space
 from genetic.effort import as_effort
 from genetic.fitness import Holdout, split_before
@@ -35,13 +37,12 @@ from lagwise.forecasting.validation import Validation, validate
 from lagwise.report.charts import draw_fan
 from lagwise.storage.folder import claimed
 from lagwise.storage.model import save
-from lagwise.tables.door import Observed, observe
+from lagwise.tables.door import observe
 from nets.base import Forecaster, Joint, as_horizon, require_length
 from nets.ensemble.calendar import Calendar, calendar_of
 from nets.ensemble.intervals import Calibration
 from nets.ensemble.paths import Kicks
-from nets.history import History, as_dates
-from nets.timeaxis.axis import future_index
+from nets.inputs.continuation import extended
 from nets.transforms.holiday_effects import check_country, require_dates
 from nets.transforms.seasons import Seasons, as_seasons
 
@@ -145,8 +146,6 @@ class AutoForecaster(Joint):
     executor: Executor | None = None
     progress: Progress | None = None
 
-    dt_ = None  # the step that came with the series, where `dt` was left at 1
-
     @property
     def seasons_(self) -> tuple[float, ...]:
         """The seasons that were used, shortest first."""
@@ -166,11 +165,8 @@ class AutoForecaster(Joint):
             A label for each row, or the name of their column. A new trial starts wherever the
             label changes.
         """
-        seen = observe(y, X, trials)
-        cautions.issue(seen.warnings)
-        self.dt_ = seen.dt if self.dt == 1 else None
-        self._fit_aligned(seen.y, seen.X, seen.trials)
-        self._label_diagnosis(seen)
+        recording = observe(y, X, trials).warned(cautions.ForecastWarning)
+        self._learn(recording)._label(recording)
         cautions.issue(self.warnings_)
         return self
 
@@ -238,7 +234,7 @@ class AutoForecaster(Joint):
             return by_step(table).drop(columns="forecast")
         past = self._with_future(horizon, X, history, X_history)
         lower, upper = self._interval(past, np.array([len(past)]), horizon, levels[0])
-        return self._labelled(lower[0], history), self._labelled(upper[0], history)
+        return self._labelled(lower[0], past), self._labelled(upper[0], past)
 
     def simulate(
         self,
@@ -301,26 +297,11 @@ class AutoForecaster(Joint):
         trials : array of shape (samples,), optional
             A label for each row, if these are new trials. Otherwise they continue the last.
         """
-        even = self._aligned(y, X, trials).warned()
-        old, y, X, trials = self.training_, even.y, even.X, even.trials
-        is_one_row = np.ndim(y) < old.y.ndim
-        values = self._channels(np.array(y)[None] if is_one_row else y)[0]
-        drivers = self._drivers(X, len(values), "X", "one for each new value")
-        history = replace(
-            old,
-            y=np.concatenate([old.y, values]),
-            X=np.vstack([old.X, drivers]),
-            trials=_numbered(old, trials, len(values)),
-        )
-        if trials is not None:
-            last = history.stretches[-1].start - len(old)
-            index = y.index[last:] if isinstance(y, pd.Series | pd.DataFrame) else None
-        else:
-            index = None if self.index_ is None else _extended(self.index_, y, len(values))
-        history = replace(history, dates=as_dates(index))
+        self._require_fitted()
+        history = extended(self.training_, y, X, trials)
         with Workers.start(self.n_jobs, self.executor) as workers:
             self._refit(self.committee_, history, workers)
-        self.training_, self.index_ = history, index
+        self.training_ = history
         return self
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -396,7 +377,7 @@ class AutoForecaster(Joint):
         past, name = self._last_trial(), self.name_
         if past.channels > 1:
             name = as_choice(past.labels[0] if channel is None else channel, "channel", past.labels)
-            past, table = past.channel(past.labels.index(name)), table[table.channel == name]
+            past, table = past.take([past.labels.index(name)]), table[table.channel == name]
         if len(table) > self.horizon:
             cautions.issue(self._about_horizon(len(table)))
         return draw_fan(pd.Series(past.y, self.index_, name=name), table, ax)
@@ -410,7 +391,7 @@ class AutoForecaster(Joint):
         shared = {name: settings.pop(name) for name in ("executor", "progress")}
         return type(self)(**deepcopy(settings), **shared)
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self._check_settings()
         require_length(self, history, MIN_POINTS)
         if self.holidays is not None:
@@ -421,7 +402,7 @@ class AutoForecaster(Joint):
         ):
             self._fit_with(history, workers)
 
-    def _fit_with(self, history: History, workers: Workers) -> None:
+    def _fit_with(self, history: Recording, workers: Workers) -> None:
         horizon, cut = self.horizon, split_before(history, FINAL_SHARE)
         seen = history[:cut]
 
@@ -432,7 +413,7 @@ class AutoForecaster(Joint):
         self.season_, self.longer_seasons_ = min(seasons, default=None), seasons[1:]
         calendar = Calendar.of(seen, seasons, self.holidays)
         seen = calendar.ordinary(seen)
-        lags = naive_lags(seasons, history.dates, seen)
+        lags = naive_lags(seasons, history.axis.dates, seen)
         plan = plan_for(seen, self.diagnosis_, horizon, seasons, lags, as_effort(self.effort))
         self.on_attractor_ = plan.on_attractor
         search = self._search(plan.space, plan.baselines, plan.defaults)._run(seen, workers)
@@ -453,11 +434,11 @@ class AutoForecaster(Joint):
         )
         self._report("Done", 1.0)
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return np.maximum(self.committee_._predict(history, origins, horizon), self.floor_)
 
     def _interval(
-        self, history: History, origins: Integers, horizon: int, level: float
+        self, history: Recording, origins: Integers, horizon: int, level: float
     ) -> tuple[Floats, Floats]:
         model = self.committee_, self._kicks
         forecast, *sides = uncertainty.forecast_and_spread(*model, history, origins, horizon)
@@ -473,6 +454,9 @@ class AutoForecaster(Joint):
         lower, upper = np.maximum(forecast - below, low), np.minimum(forecast + above, high)
         return np.minimum(lower, forecast), np.maximum(upper, forecast)
 
+    def _reads_the_clock(self) -> bool:
+        return self.committee_._reads_the_clock()
+
     @property
     def _calibrations(self) -> list[Calibration]:
         """One for each channel."""
@@ -482,17 +466,14 @@ class AutoForecaster(Joint):
     def _kicks(self) -> Kicks | None:
         return getattr(self, "kicks_", None)  # an early file has none
 
-    def _diagnose(self, history: History, workers: Workers) -> Diagnosis | None:
+    def _diagnose(self, history: Recording, workers: Workers) -> Diagnosis | None:
         y = history.values[history.is_known]
         is_short = min(len(y), 2 * history.trial_length) < MIN_POINTS_TO_DIAGNOSE
         if is_short or not np.ptp(y, axis=0).all():
             return None
-        task = partial(analyze, history.recording, self.dt_ or self.dt)
+        alone = replace(history, drivers=history.drivers[:, :0], notes=())
+        task = partial(analyze, alone, None if self.dt == 1 else self.dt)
         return workers.run({"diagnosis": task})["diagnosis"]
-
-    def _label_diagnosis(self, seen: Observed) -> None:
-        if (found := self.diagnosis_) is not None:
-            self.diagnosis_ = found._labelled(seen.label(next(iter(found.lags or [0]))), seen.fs)
 
     def _search(
         self, space: Space, baselines: Sequence[Forecaster], defaults: Sequence[Forecaster]
@@ -515,7 +496,7 @@ class AutoForecaster(Joint):
         blocks, votes = self._calibrate(final, steps)
         reach = min(block.history.depths[block.origins].min() for block in blocks)
         lags = [lag for lag in lags if lag <= reach]
-        names = {lag: rule_name(lag, final.history.dates) for lag in lags}
+        names = {lag: rule_name(lag, final.history.axis.dates) for lag in lags}
         rows = {name: guard.naive_forecasts(final, lag) for lag, name in names.items()}
         best = self.search_.best_baseline  # whichever the search's own block liked best
         if best and not isinstance(best.model, nets.Naive | nets.SeasonalNaive):
@@ -536,7 +517,7 @@ class AutoForecaster(Joint):
         self.calibration_: Calibration | list[Calibration] = calibrations
         return blocks, votes
 
-    def _refit(self, committee: nets.Committee, history: History, workers: Workers) -> None:
+    def _refit(self, committee: nets.Committee, history: Recording, workers: Workers) -> None:
         steps, effort = self.search_.holdout.steps, as_effort(self.effort)
         calendar = calendar_of(committee).refitted(history)
         committee = refitted(committee, calendar.ordinary(history), steps, effort, workers)
@@ -586,28 +567,7 @@ def forecast_table(
     return pd.DataFrame(columns)
 
 
-def _about_channels(history: History) -> Iterator[str]:
+def _about_channels(history: Recording) -> Iterator[str]:
     for label, values in zip(history.labels, history.values.T, strict=True):
         for sentence in cautions.about_series(values):
             yield f"Channel {label!r}: {sentence}" if history.channels > 1 else sentence
-
-
-def _numbered(old: History, trials: ArrayLike | None, count: int) -> Integers | None:
-    """The trial of each row, once `count` rows are added."""
-    if old.trials is None and trials is None:
-        return None
-    earlier = np.zeros(len(old), np.int64) if old.trials is None else old.trials
-    new = None if trials is None else as_trials(trials, count)
-    new = np.zeros(count, np.int64) if new is None else new
-    return np.append(earlier, earlier[-1] + (trials is not None) + new)
-
-
-def _extended(index: pd.Index, y: ArrayLike, count: int) -> pd.Index:
-    following = future_index(index, count)
-    is_dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-    if is_dated and isinstance(y, pd.Series | pd.DataFrame) and not following.equals(y.index):
-        raise ValueError(
-            f"The new values must follow on from {following[0]}, step by step, but they run from "
-            f"{y.index[0]} to {y.index[-1]}. Pass only what is new, with NaN for a gap."
-        )
-    return index.append(following)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 import nets
+from dynsys.recording import Recording
 from genetic.fitness import Holdout
 from genetic.space import MAX_DRIVER_LAG
 from lagwise.forecasting.seasons import expected_seasons
-from nets.history import History
 from nets.transforms.seasons import repeated
 from nets.transforms.transformed import Transform
 
@@ -20,10 +20,10 @@ MANY_POINTS = 400  # from here on a season's shape and its changes matter more t
 
 
 def baselines_for(
-    history: History, seasons: Sequence[float], horizon: int, lags: Sequence[int]
+    history: Recording, seasons: Sequence[float], horizon: int, lags: Sequence[int]
 ) -> tuple[list[nets.Forecaster], list[nets.Forecaster]]:
     """The default members, which err in different ways, and the other models."""
-    least, has_drivers = np.nanmin(history.y), bool(history.X.shape[1])
+    least, has_drivers = np.nanmin(history.y), bool(history.drivers.shape[1])
     season = seasons[0] if seasons else None
     every = seasons if len(seasons) > 1 else season
 
@@ -72,12 +72,12 @@ def baselines_for(
     return defaults, [*others, *rules, nets.Mean(), nets.Drift()]
 
 
-def learnable(seasons: Sequence[float], history: History) -> tuple[float, ...]:
+def learnable(seasons: Sequence[float], history: Recording) -> tuple[float, ...]:
     """The seasons for the networks, which cannot take one up later as the baselines do."""
     return repeated(seasons, Holdout.at_end(history, 1).training.count)
 
 
-def naive_lags(seasons: Sequence[float], dates: pd.Index | None, history: History) -> list[int]:
+def naive_lags(seasons: Sequence[float], dates: pd.Index | None, history: Recording) -> list[int]:
     """How far back a naive rule may look: a step, or any season of the series or its calendar."""
     seasons = sorted({*seasons, *expected_seasons(dates)})
     lags = {1, *map(round, seasons), *_in_step(seasons)}

@@ -1,11 +1,11 @@
 """What limits a forecast, in plain sentences."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from dynsys.quality.level_shift import level_shift
+from dynsys.quiet import warn
 from dynsys.series import Floats
 from lagwise.diagnosis import Diagnosis
 from lagwise.forecasting.accuracy import COMMITTEE, Accuracy
@@ -22,8 +22,7 @@ class ForecastWarning(UserWarning):
 
 
 def issue(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        warnings.warn(sentence, ForecastWarning, stacklevel=3)
+    warn(sentences, ForecastWarning)
 
 
 def about_fit(accuracy: Accuracy, ran_out_of_time: bool) -> Iterator[str]:

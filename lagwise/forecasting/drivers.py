@@ -9,10 +9,10 @@ def future_drivers(
     model: nets.Forecaster, horizon: int, past: pd.DataFrame | None, future: pd.DataFrame | None
 ) -> tuple[pd.DataFrame | None, list[str]]:
     """The drivers' next rows. Those that `future` lacks are forecast, and a warning says so."""
-    if not model.training_.X.shape[1]:
+    if not model.training_.drivers.shape[1]:
         return None, []
     if past is None:
-        past = pd.DataFrame(model.training_.X, columns=model.driver_names_)
+        past = pd.DataFrame(model.training_.drivers, columns=model.driver_names_)
     given = past.iloc[:0] if future is None else future
     rows = given.reset_index(drop=True).reindex(range(horizon))
     if not (lacking := int(rows.isna().any(axis=1).sum())):

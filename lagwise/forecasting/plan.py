@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 import nets
+from dynsys.recording import Recording
 from genetic import Effort, Space
 from lagwise.diagnosis import Diagnosis
 from lagwise.forecasting.baselines import MIN_DRIVEN, baselines_for, learnable
-from nets.history import History
 
 TRENDING = 0.5  # a correlation with time that no stationary series of some length shows
 SKEWED = 0.5
@@ -30,7 +30,7 @@ class Plan:
 
 
 def plan_for(
-    history: History,
+    history: Recording,
     diagnosis: Diagnosis | None,
     horizon: int,
     seasons: Sequence[float],
@@ -58,7 +58,7 @@ def plan_for(
         trend=trend,
         skewed=bool(y.min() >= 0 and (trend or np.mean(z**3, axis=0).max() > SKEWED)),
         season=learnable(seasons, history),
-        drivers=history.X.shape[1],
+        drivers=history.drivers.shape[1],
         channels=channels,
         trial_length=None if history.trials is None else history.trial_length,
     )
@@ -78,7 +78,7 @@ def plan_for(
     return Plan(space, defaults, baselines, on_attractor)
 
 
-def _embedding(history: History, diagnosis: Diagnosis | None) -> tuple[int, int, list[bool]]:
+def _embedding(history: Recording, diagnosis: Diagnosis | None) -> tuple[int, int, list[bool]]:
     """The delay, the lags of each channel, and which of several channels are read."""
     every = [True] * history.channels if history.channels > 1 else []
     if diagnosis is None:

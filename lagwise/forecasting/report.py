@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from dynsys.result import Axes
+from dynsys.timeaxis.calendar import as_dates
+from dynsys.timeaxis.spacing import moment
 from genetic.candidate import network_of
 from lagwise.diagnosis.section import evidence, methods_section
 from lagwise.forecasting import wording
@@ -21,8 +23,6 @@ from lagwise.report.page import Listing, Page, Picture, Section, listing_of
 from lagwise.report.paper import write_page
 from lagwise.report.repeats import merged
 from lagwise.text import number
-from nets.history import as_dates
-from nets.timeaxis.spacing import moment
 
 MAX_CHANNELS, MAX_ROWS = 8, 1000  # forecast.csv has them all
 MIN_SHOWN, SHOWN_FORECASTS = 120, 4  # of the held-out values, and of the forecasts of them

@@ -8,10 +8,10 @@ import pandas as pd
 
 import dynsys
 from dynsys.linear.harmonics import season_p_value, without_season
+from dynsys.recording import Recording
 from dynsys.series import Floats, bridge_gaps
+from dynsys.timeaxis.calendar import DAY, as_dates, day_and_week, step_of
 from lagwise.diagnosis import Diagnosis
-from nets.history import History, as_dates
-from nets.inputs.dates import DAY, day_and_week, step_of
 from nets.transforms.seasons import as_seasons
 
 YEAR = 365.25
@@ -28,11 +28,11 @@ MIN_POINTS_FOR_ANOTHER = 200
 MOST_VALUES = 50_000
 
 
-def seasons_of(history: History, diagnosis: Diagnosis | None) -> tuple[float, ...]:
+def seasons_of(history: Recording, diagnosis: Diagnosis | None) -> tuple[float, ...]:
     """The calendar's and the measured seasons that the series bears out, shortest first."""
     y = bridge_gaps(history.values[history.stretches[-1], 0][-MOST_VALUES:])
     y = np.log(y) if y.min() > 0 else y
-    expected = expected_seasons(history.dates)
+    expected = expected_seasons(history.axis.dates)
     levels = {season: float(np.clip(DOUBT * season / len(y), *LEVELS)) for season in expected}
     measured = diagnosis.season if diagnosis else None
     is_chaotic = bool(diagnosis and diagnosis.verdict == "chaotic")

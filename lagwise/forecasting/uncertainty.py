@@ -8,13 +8,13 @@ import numpy as np
 from scipy import stats
 
 import nets
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from genetic import SearchResult
 from genetic.candidate import network_of
 from genetic.fitness import Holdout
 from nets.ensemble.intervals import MEAN_ABSOLUTE_NORMAL, Calibration
 from nets.ensemble.paths import Kicks, linear_errors
-from nets.history import History
 
 LEGS = 4  # of a forecast of the calibrated length
 ATTRACTOR_MARGIN = 0.1  # of the range: intervals stop this far outside what an attractor has shown
@@ -26,7 +26,7 @@ QUICK_TO_RUN = (nets.Network, nets.FilteredNetwork, nets.Polynomial)
 def kicks_for(search: SearchResult, steps: int) -> Kicks | None:
     """Kicks as large as the one-step errors, if the members follow a rule of the series alone."""
     holdout, committee = search.holdout, search.holdout_committee
-    is_driven = holdout.history.X.shape[1] or type(search.committee) is not nets.Committee
+    is_driven = holdout.history.drivers.shape[1] or type(search.committee) is not nets.Committee
     if is_driven or any(member.is_baseline for member in search.members):
         return None
     errors = committee._predict(holdout.padded, holdout.origins, 1)[:, 0] - holdout.actual[:, 0]
@@ -35,7 +35,11 @@ def kicks_for(search: SearchResult, steps: int) -> Kicks | None:
 
 
 def forecast_and_spread(
-    committee: nets.Committee, kicks: Kicks | None, history: History, origins: Integers, steps: int
+    committee: nets.Committee,
+    kicks: Kicks | None,
+    history: Recording,
+    origins: Integers,
+    steps: int,
 ) -> tuple[Floats, Floats, Floats]:
     """The forecast, and the spread below and above it.
 
@@ -101,7 +105,7 @@ def sample_paths(
     committee: nets.Committee,
     calibrations: Sequence[Calibration],
     kicks: Kicks | None,
-    past: History,
+    past: Recording,
     steps: int,
     count: int,
     seed: int | None,
@@ -119,6 +123,6 @@ def sample_paths(
     return paths + half.size * rng.normal(size=paths.shape)
 
 
-def floor_of(history: History) -> Any:
+def floor_of(history: Recording) -> Any:
     """Zero for each channel that was never negative."""
     return np.where(np.nanmin(history.y, axis=0) >= 0, 0.0, -np.inf)[()]

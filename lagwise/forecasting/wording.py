@@ -6,14 +6,14 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from dynsys.recording import Recording
+from dynsys.timeaxis.calendar import DAY, as_dates, day_and_week, step_of
 from genetic import SearchResult
 from lagwise.diagnosis import Diagnosis
 from lagwise.forecasting.accuracy import Accuracy
 from lagwise.forecasting.seasons import about_calendar
 from lagwise.report.page import Listing
 from nets import Committee
-from nets.history import History, as_dates
-from nets.inputs.dates import DAY, day_and_week, step_of
 
 SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
@@ -24,14 +24,18 @@ class Fitted(Protocol):
 
     horizon: int
     holidays: str | None
-    training_: History
-    index_: pd.Index | None
-    name_: Any
+    training_: Recording
     diagnosis_: Diagnosis | None
     search_: SearchResult
     committee_: Committee
     accuracy_: Accuracy
     floor_: Any
+
+    @property
+    def index_(self) -> pd.Index | None: ...
+
+    @property
+    def name_(self) -> Any: ...
 
     @property
     def seasons_(self) -> tuple[float, ...]: ...

@@ -13,17 +13,18 @@ from typing import Any
 import numpy as np
 from filelock import FileLock, Timeout
 
+from dynsys.recording import Recording
+from dynsys.timeaxis.calendar import calendar_season
 from genetic import SearchRecord
 from genetic.journal import Journal
 from lagwise.version import __version__
-from nets.history import History
 
 JOURNAL, LOCK = "journal.sqlite", "job.lock"
 
 
 @contextmanager
 def claimed(
-    folder: str | PathLike[str] | None, history: History, settings: Mapping[str, Any]
+    folder: str | PathLike[str] | None, history: Recording, settings: Mapping[str, Any]
 ) -> Iterator[Journal | None]:
     """The journal of the run on this data with these settings; None if there is no folder."""
     if folder is None:
@@ -106,15 +107,17 @@ def make_folder(folder: Path) -> None:
         ) from None
 
 
-def fingerprint(history: History) -> str:
-    table = np.column_stack([history.y, history.X])
+def fingerprint(history: Recording) -> str:
+    table = np.column_stack([history.y, history.drivers])
     content = np.where(np.isnan(table), np.inf, table).tobytes()  # NaN has many bit patterns
-    layout = ""
+    layout, season = "", calendar_season(history.axis.labels)
     if history.channels > 1 or history.trials is not None:
+        labels = history.labels if history.channels > 1 else (0,)
         layout = f" of {history.channels} channels in {len(history.stretches)} trials"
-        content += repr((history.labels, history.stretches)).encode()
-    digest = hashlib.sha256(content + str(history.calendar).encode()).hexdigest()[:12]
-    return f"{len(history):,} values{layout} with {history.X.shape[1]} drivers (checksum {digest})"
+        content += repr((labels, history.stretches)).encode()
+    digest = hashlib.sha256(content + str(season).encode()).hexdigest()[:12]
+    drivers = history.drivers.shape[1]
+    return f"{len(history):,} values{layout} with {drivers} drivers (checksum {digest})"
 
 
 def _can_lock(folder: Path) -> bool:

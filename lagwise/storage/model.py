@@ -8,11 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from genetic import codec
 from lagwise.storage.atomic import atomically, write_atomically
 from lagwise.version import __version__
-from nets import Forecaster, codec
+from nets import Forecaster
 
-FORMAT, VERSION = "lagwise model", 1
+FORMAT, VERSION = "lagwise model", 2
 MAX_BYTES = 2**30  # unpacked; a model of ten million points takes a third of it
 MAX_JSON_BYTES = 2**27
 NPY_HEADER = 256  # bytes, at most

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.steps import find_spacing
 from lagwise.tables import date_text
 from lagwise.tables.options import DATE_ORDERS, Options
 from lagwise.tables.wording import moment, quoted, setting
-from nets.timeaxis.axis import find_spacing
 
 DAY = 86_400
 # A two-digit year below this is in the 2000s, if it is the series' last.

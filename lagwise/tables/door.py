@@ -1,67 +1,57 @@
 """The one door: a Table, a file, a data frame or an array becomes one checked value."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dynsys.checks import as_positive, as_recording
+from dynsys.checks import as_positive
+from dynsys.door import as_recording, checked, recorded
 from dynsys.recording import Recording
+from dynsys.timeaxis.axis import TimeAxis
 from lagwise.tables import vocabulary
 from lagwise.tables.reader import read
 from lagwise.tables.table import Table
 from lagwise.tables.units import sampling_rate, with_unit
-from nets.alignment import aligned
-
-
-@dataclass(frozen=True, eq=False)
-class Observed:
-    """Values with one row a step, and what came with them.
-
-    `y` is a Series or a DataFrame, or else the array that was given. `X` and `trials` go row for
-    row with it. `dt` is None where nothing gives the step as a number, and the rate `fs` where
-    nothing gives it in hertz.
-    """
-
-    y: Any
-    X: Any
-    trials: Any
-    dt: float | None
-    warnings: tuple[str, ...]
-    fs: float | None = None
-    units: dict[str, str] = field(default_factory=dict)
-
-    def label(self, channel: Any) -> str | None:
-        """What an axis calls this channel, if it has a name."""
-        name = getattr(self.y, "name", None) if np.ndim(self.y) == 1 else channel
-        return with_unit(name, self.units.get(name)) if name and isinstance(name, str) else None
-
-    @property
-    def index(self) -> pd.Index | None:
-        """The time of each row, or None for an array."""
-        return self.y.index if isinstance(self.y, pd.Series | pd.DataFrame) else None
-
-    def recording(self, minimum: int = 2) -> Recording:
-        """Samples by channels, each with at least `minimum` values."""
-        return as_recording(self.y, minimum, self.trials)
 
 
 def observe(
-    source: Any, X: Any = None, trials: Any = None, dt: float | None = None, fs: float | None = None
-) -> Observed:
+    source: Any,
+    X: Any = None,
+    trials: Any = None,
+    dt: float | None = None,
+    fs: float | None = None,
+    minimum: int = 2,
+) -> Recording:
     """Read or align `source`. `trials` is a label for each row, or the name of their column.
 
     A step that is given, as `dt` or as a rate `fs`, wins over the one that `source` has.
 
-    >>> observe("example:lorenz").dt, observe(pd.Series([4, 1, 7], [0, 0.5, 1])).dt
+    >>> observe("example:lorenz").axis.dt, observe(pd.Series([4, 1, 7], [0, 0.5, 1])).axis.dt
     (0.02, 0.5)
     """
     if dt is not None and fs is not None:
         raise ValueError("Pass the step as dt (--dt) or the sampling rate as fs (--fs), not both.")
     if fs is not None or dt is not None:
         dt = as_positive(dt, "dt") if fs is None else 1 / as_positive(fs, "fs")
+    if isinstance(source, Recording):
+        recording = as_recording(source, minimum, trials)
+    else:
+        recording = checked(_recorded(source, X, trials), minimum)
+    if dt is None or (dt == recording.axis.dt and fs is None):
+        return recording
+    return replace(recording, axis=replace(recording.axis, dt=dt, fs=fs))
+
+
+def label(recording: Recording, channel: int) -> str | None:
+    """What an axis calls this channel, if it has a name."""
+    name = recording.names[channel] if recording.names else recording.name
+    return with_unit(name, recording.units.get(name)) if name and isinstance(name, str) else None
+
+
+def _recorded(source: Any, X: Any, trials: Any) -> Recording:
     if isinstance(source, pd.DataFrame) and (X is not None or np.ndim(trials)):
         source = _indexed_by_time(source)  # its rows must stay beside those of X and trials
     elif isinstance(trials, str):
@@ -69,16 +59,13 @@ def observe(
     elif _needs_reading(source):
         source = _read(source, None)
     if not isinstance(source, Table):
-        even = aligned(source, X, trials)
-        if dt is None and isinstance(even.y, pd.Series | pd.DataFrame):
-            fs = sampling_rate(even.y.index, even.dt)
-        return Observed(even.y, even.X, even.trials, dt or even.dt, even.doubts, fs)
-    trials, warnings = source.trials if trials is None else trials, source.warnings
-    if X is not None:
-        even = aligned(source.y, X, trials)
-        X, warnings = even.X, warnings + even.doubts
-    X, fs = source.X if X is None else X, fs or (source.fs if dt in (None, source.dt) else None)
-    return Observed(source.y, X, trials, dt or source.dt, warnings, fs, source.units)
+        given = recorded(source, X, trials)
+        index, dt = given.axis.index, given.axis.dt
+        fs = None if index is None else sampling_rate(index, dt)
+        return replace(given, axis=replace(given.axis, fs=fs))
+    X, trials = source.X if X is None else X, source.trials if trials is None else trials
+    given = recorded(source.y, X, trials, TimeAxis(source.y.index, dt=source.dt, fs=source.fs))
+    return replace(given, units=source.units, notes=source.warnings + given.notes)
 
 
 def _needs_reading(source: Any) -> bool:

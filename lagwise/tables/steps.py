@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
+from dynsys.timeaxis.dated import in_zone, is_duration, seconds, with_step
+from dynsys.timeaxis.numeric import number_index
+from dynsys.timeaxis.spacing import Spacing, check_density
 from lagwise.tables.wording import quoted, setting
-from nets.timeaxis.dated import in_zone, is_duration, seconds, with_step
-from nets.timeaxis.numeric import number_index
-from nets.timeaxis.spacing import Spacing, check_density
 
 _ALIASES = {
     "second": "s", "sec": "s", "millisecond": "ms", "minute": "min", "T": "min", "hour": "h",

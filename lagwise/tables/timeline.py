@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.dated import in_nanoseconds
+from dynsys.timeaxis.rounding import unrounded
+from dynsys.timeaxis.spacing import NOTICEABLE, Spacing, SparseError, UnevenError
+from dynsys.timeaxis.steps import find_spacing
 from lagwise.tables import steps, vocabulary, weeks
 from lagwise.tables.grid import Grid, at_rows
 from lagwise.tables.options import Options
 from lagwise.tables.times import Times
 from lagwise.tables.wording import counted, listed, moment, names, quoted, rows, setting
-from nets.timeaxis.axis import find_spacing
-from nets.timeaxis.dated import in_nanoseconds
-from nets.timeaxis.rounding import unrounded
-from nets.timeaxis.spacing import NOTICEABLE, Spacing, SparseError, UnevenError
 
 # Clocks change in the small hours of a weekend, in spring and autumn.
 CHANGE_MONTHS, CHANGE_DAYS, CHANGE_HOURS = (3, 4, 9, 10, 11), (5, 6), (1, 2, 3)

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.spacing import NOTICEABLE
 from lagwise.tables.table import Table
 from lagwise.tables.timeline import Timeline
 from lagwise.tables.wording import counted, quoted, setting
-from nets.timeaxis.spacing import NOTICEABLE
 
 # A fault that every trial has is told for so many of them.
 MOST_WARNINGS = 6

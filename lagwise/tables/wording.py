@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nets.timeaxis.spacing import counted, moment
+from dynsys.timeaxis.spacing import counted, moment
 
 __all__ = ["counted", "listed", "moment", "names", "printable", "quoted", "rows", "setting"]
 

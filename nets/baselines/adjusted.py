@@ -1,11 +1,11 @@
 """Baselines that forecast the seasonally adjusted series, and put the season back."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, as_season
-from nets.history import History
 from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons
 
 
@@ -26,25 +26,30 @@ class SeasonallyAdjusted(Univariate):
 
     season: float | None = None
 
-    def _fit_adjusted(self, history: History) -> None:
+    def _fit_adjusted(self, history: Recording) -> None:
         """Learn from the adjusted series, if there is anything to learn."""
 
     @abstractmethod
-    def _forecast_adjusted(self, history: History, origins: Integers, horizon: int) -> Floats: ...
+    def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats: ...
 
-    def _adjustment(self, history: History, season: float) -> Deseasonalise | None:
+    def _adjustment(self, history: Recording, season: float) -> Deseasonalise | None:
         return Deseasonalise(season)._learn(history)
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         season, self.adjustment_, self.warmup_ = as_season(self.season), None, 1
         if season and has_two_seasons(history, season):
             self.adjustment_ = self._adjustment(history, season)
         self._fit_adjusted(self._adjusted(history))
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         forecast = self._forecast_adjusted(self._adjusted(history), origins, horizon)
         adjustment = self.adjustment_
         return adjustment._invert(forecast, history, origins) if adjustment else forecast
 
-    def _adjusted(self, history: History) -> History:
-        return replace(history, y=self.adjustment_._apply(history)) if self.adjustment_ else history
+    def _reads_the_clock(self) -> bool:
+        return self.adjustment_ is not None
+
+    def _adjusted(self, history: Recording) -> Recording:
+        return (
+            history.with_values(self.adjustment_._apply(history)) if self.adjustment_ else history
+        )

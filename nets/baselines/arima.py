@@ -1,15 +1,15 @@
 """ARIMA with an automatic order, and a regression on the drivers."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
 from dynsys.checks import as_choice, as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread, standardise
 from nets.base import Forecaster, as_season, require_length
 from nets.baselines.arma import Terms, best_arma, quiet_statsmodels
-from nets.history import History
 from nets.transforms.deseasonalise import Deseasonalise, centred_average, has_two_seasons
 from nets.transforms.difference import Difference
 from nets.transforms.transformed import Transform, applied, inverted
@@ -75,7 +75,7 @@ class ARIMA(Forecaster):
     def coefficients_(self) -> Floats:
         return self.arma_.coefficients
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_choice(self.constant, "constant", (None, True, False))
         order, seasonal = _as_order(self.order, "order"), self._seasonal_order()
         require_length(self, history, 3 + sum(order or ()))
@@ -107,7 +107,10 @@ class ARIMA(Forecaster):
         self.order_, self.seasonal_order_ = (p, d, q), (big_p, big_d, big_q)
         self.warmup_ = max(d + lag * big_d, 1)
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return any(transform._reads_the_clock() for transform in self.transforms_)
+
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         first = max(int(origins.min()) - MOST_VALUES - self.warmup_, 0)
         history, origins = history[first:], origins - first
         w, x = self._stationary(history)
@@ -115,15 +118,15 @@ class ARIMA(Forecaster):
         forecast = self.centre_ + self.scale_ * self.arma_.forecast(w, x, origins, horizon)
         return inverted(self.transforms_, applied(self.transforms_, history), forecast, origins)
 
-    def _stationary(self, history: History) -> tuple[Floats, Floats]:
+    def _stationary(self, history: Recording) -> tuple[Floats, Floats]:
         """The differenced series and drivers. A gap in a driver becomes one in the series."""
-        w, x = applied(self.transforms_, history)[-1].y, history.X
+        w, x = applied(self.transforms_, history)[-1].y, history.drivers
         for transform in self.transforms_:
-            if isinstance(transform, Difference):
-                x = transform._apply(replace(history, y=x))
+            if isinstance(transform, Difference) and x.size:
+                x = transform._apply(history.with_values(x)).reshape(x.shape)
         return np.where(np.isnan(x[: len(w)]).any(axis=1), np.nan, w), np.nan_to_num(x)
 
-    def _differences(self, history: History, most: int) -> int:
+    def _differences(self, history: Recording, most: int) -> int:
         w, x = self._stationary(history)
         known = ~np.isnan(w)
         if known.sum() < MIN_TESTED:
@@ -159,7 +162,7 @@ def _as_order(order: Sequence[int] | None, name: str) -> Terms:
     return tuple(as_count(part, f"Each of {name}", minimum=0) for part in order)
 
 
-def _seasonal_strength(history: History, season: int) -> float:
+def _seasonal_strength(history: Recording, season: int) -> float:
     """The share of the detrended variance that a fixed season explains."""
     adjustment = Deseasonalise(season)._learn(history)
     level = centred_average(history.y, season)

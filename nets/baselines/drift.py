@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, require_length
-from nets.history import History
 
 
 @dataclass(repr=False, eq=False)
@@ -32,10 +32,10 @@ class Drift(Univariate):
 
     _stored_as = "nets.Drift"
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         require_length(self, history, 2)
         first, last = np.flatnonzero(~np.isnan(history.y))[[0, -1]]
         self.slope_, self.warmup_ = float((history.y[last] - history.y[first]) / (last - first)), 1
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return history.y[origins - 1, None] + self.slope_ * np.arange(1, horizon + 1)

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from dynsys.checks import as_choice
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, as_season, require_length
 from nets.baselines.smoother import MIN_POINTS, Smoother, fit_smoother
-from nets.history import History
 from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons
 
 TRENDS = ("none", "damped", "linear")
@@ -74,13 +74,13 @@ class ExponentialSmoothing(Univariate):
     seasonal: str = "auto"
     error: str = "auto"
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         require_length(self, history, MIN_POINTS)
         seasons = self._seasons(history)
         errors = self._allowed("error", ERRORS, history)
         forms = list(product(errors, self._allowed("trend", TRENDS, history), seasons))
 
-        def fitted(part: History, error: str, trend: str, seasonal: str) -> Smoother:
+        def fitted(part: Recording, error: str, trend: str, seasonal: str) -> Smoother:
             return fit_smoother(part, trend, seasons[seasonal], error == "multiplicative")
 
         recent = history.latest(max(MOST_COMPARED, 3 * round(self.season or 1)))
@@ -94,19 +94,22 @@ class ExponentialSmoothing(Univariate):
         self.forms_ = [", ".join(forms[i]) for i in kept]
         self.weights_, self.warmup_ = weights[kept] / weights[kept].sum(), 1
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         joined, origins = history.led_in(self.training_, self.smoothers_[0].start, origins)
         forecasts = [smoother.forecast(joined, origins, horizon) for smoother in self.smoothers_]
         return (self.weights_[:, None, None] * forecasts).sum(axis=0)
 
-    def _allowed(self, name: str, choices: tuple[str, ...], history: History) -> list[str]:
+    def _reads_the_clock(self) -> bool:
+        return any(smoother.season > 1 for smoother in self.smoothers_)
+
+    def _allowed(self, name: str, choices: tuple[str, ...], history: Recording) -> list[str]:
         choice = as_choice(getattr(self, name), name, ("auto", *choices))
         possible = [c for c in choices if c != "multiplicative" or np.nanmin(history.y) > 0]
         if choice not in ("auto", *possible):
             raise ValueError(f'{name}="{choice}" needs a positive series. Use "additive".')
         return possible if choice == "auto" else [choice]
 
-    def _seasons(self, history: History) -> dict[str, Deseasonalise | None]:
+    def _seasons(self, history: Recording) -> dict[str, Deseasonalise | None]:
         season, kinds = as_season(self.season), self._allowed("seasonal", SEASONALS, history)
         if "none" in kinds and not (season and has_two_seasons(history, season)):
             return {"none": None}

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate
-from nets.history import History
 
 
 @dataclass(repr=False, eq=False)
@@ -35,8 +35,8 @@ class Mean(Univariate):
     def _is_joint(self) -> bool:
         return True
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self.mean_, self.warmup_ = np.nanmean(history.y, axis=0), 1
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return np.full((len(origins), horizon, *history.y.shape[1:]), self.mean_)

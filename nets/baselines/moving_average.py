@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.checks import as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, standardise
 from nets.base import Univariate, require_length
 from nets.baselines.naive import held
-from nets.history import History
 
 MAX_WINDOW = 50  # a longer average than this differs little from the mean
 
@@ -44,12 +44,12 @@ class MovingAverage(Univariate):
 
     window: int | None = None
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         window = _best_window(history.y) if self.window is None else as_count(self.window, "window")
         require_length(self, history, window)
         self.window_ = self.warmup_ = window
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         total = sum(history.y[origins - lag] for lag in range(1, self.window_ + 1))
         return held(np.asarray(total) / self.window_, horizon)
 

@@ -2,10 +2,10 @@
 
 from dataclasses import KW_ONLY, dataclass
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Forecaster, Univariate
 from nets.baselines.exponential_smoothing import ExponentialSmoothing
-from nets.history import History
 from nets.transforms.decompose import Decompose
 from nets.transforms.seasons import Seasons, as_seasons, repeated
 from nets.transforms.transformed import Transformed
@@ -52,7 +52,7 @@ class MSTL(Univariate):
     _: KW_ONLY
     window: int = 11
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self.seasons_ = repeated(as_seasons(self.season), history.count)
         transforms = [Decompose(self.seasons_, self.window)] if self.seasons_ else []
         recent = history.latest(
@@ -61,5 +61,8 @@ class MSTL(Univariate):
         model = Transformed(self.model or ExponentialSmoothing(error="additive"), transforms)
         self.model_, self.warmup_ = model._learn(recent), model.warmup_
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return self.model_._reads_the_clock()
+
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return self.model_._predict(history, origins, horizon)

@@ -1,6 +1,6 @@
 """Exponential smoothing with several seasons."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from scipy.optimize import minimize
@@ -8,9 +8,9 @@ from scipy.special import expit, logit
 
 from dynsys.checks import as_count
 from dynsys.kernels.compiled import kernel
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread
 from nets.base import Univariate, require_length
-from nets.history import History
 from nets.transforms.deseasonalise import Deseasonalise, phases_of
 from nets.transforms.seasons import Seasons, as_seasons, repeated
 
@@ -81,17 +81,20 @@ class MultiSeasonalSmoothing(Univariate):
     def gammas_(self) -> Floats:
         return self.parameters_[GAMMAS:]
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         require_length(self, history, MIN_POINTS)
         horizon = as_count(self.horizon, "horizon")
         self.seasons_ = repeated(as_seasons(self.season), history.count)
         longest = round(max(self.seasons_, default=1))
         history = history.latest(max(MOST_VALUES, MOST_CYCLES * longest))
         self.start_, self.warmup_, self.scale_ = history.start, 1, spread(history.y) or 1.0
-        self._open(replace(history, y=history.y / self.scale_))
+        self._open(history.with_values(history.y / self.scale_))
         self.parameters_ = self._best_gains(history, horizon)
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return bool(self.seasons_)
+
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         joined, origins = history.led_in(self.training_, self.start_, origins)
         order, phases = np.argsort(origins), self._phases(joined, horizon)
         state = (self.parameters_, self.shapes_, self.size_)
@@ -100,12 +103,12 @@ class MultiSeasonalSmoothing(Univariate):
         )
         return self.scale_ * forecast[np.argsort(order)]
 
-    def _phases(self, history: History, horizon: int) -> Integers:
+    def _phases(self, history: Recording, horizon: int) -> Integers:
         times = history.start + np.arange(len(history) + horizon)
         phases = [phases_of(times, season) for season in self.seasons_]
         return np.array(phases, dtype=np.int64).reshape(len(phases), len(times))
 
-    def _open(self, history: History) -> None:
+    def _open(self, history: Recording) -> None:
         """The first shape of each season, and the first size of the errors."""
         self.shapes_ = np.zeros((len(self.seasons_), round(max(self.seasons_, default=1))))
         known = np.flatnonzero(~np.isnan(history.y))
@@ -113,10 +116,10 @@ class MultiSeasonalSmoothing(Univariate):
             count = max(OPENING_CYCLES * round(season), len(known) // 3)
             first = Deseasonalise(season, kind="additive")._learn(history[: known[:count][-1] + 1])
             shape[: round(season)] = first.factors_
-            history = replace(history, y=first._apply(history))
+            history = history.with_values(first._apply(history))
         self.size_ = float(np.abs(history.y[known] - history.y[known].mean()).mean())
 
-    def _best_gains(self, history: History, horizon: int) -> Floats:
+    def _best_gains(self, history: Recording, horizon: int) -> Floats:
         y, horizon = history.y / self.scale_, min(horizon, len(history) // 4)
         steps = np.unique(np.linspace(0, horizon - 1, SCORED_STEPS).round().astype(np.int64))
         # The first shapes have seen the opening, which would favour gains of zero.

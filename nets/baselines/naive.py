@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate
-from nets.history import History
 
 
 @dataclass(repr=False, eq=False)
@@ -33,10 +33,10 @@ class Naive(Univariate):
 
     _stored_as = "nets.Naive"
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self.warmup_ = 1
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return held(history.y[origins - 1], horizon)
 
 

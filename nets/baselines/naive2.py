@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.linear.autocorrelation import correlations
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.baselines.adjusted import SeasonallyAdjusted
 from nets.baselines.naive import held
-from nets.history import History
 from nets.transforms.deseasonalise import Deseasonalise
 
 SEASON_TEST_LIMIT = 1.645  # standard errors: the 90% test of the M competitions
@@ -47,11 +47,11 @@ class Naive2(SeasonallyAdjusted):
 
     _stored_as = "nets.Naive2"
 
-    def _adjustment(self, history: History, season: float) -> Deseasonalise | None:
+    def _adjustment(self, history: Recording, season: float) -> Deseasonalise | None:
         adjustment = Deseasonalise(season, shrink=False)
         return adjustment._learn(history) if is_seasonal(history.y, season) else None
 
-    def _forecast_adjusted(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return held(history.y[origins - 1], horizon)
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, as_season, require_length
-from nets.history import History
 
 
 @dataclass(repr=False, eq=False)
@@ -34,10 +34,10 @@ class SeasonalNaive(Univariate):
 
     season: float | None = None
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         length = round(as_season(self.season) or 1)
         require_length(self, history, length)
         self.warmup_ = length
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return history.y[origins[:, None] - self.warmup_ + np.arange(horizon) % self.warmup_]

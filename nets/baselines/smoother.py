@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from dynsys.kernels.compiled import kernel
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.history import History
 from nets.transforms.deseasonalise import MIN_FACTOR, Deseasonalise, phases_of
 from nets.transforms.detrend import fitted_line
 
@@ -42,7 +42,7 @@ class Smoother:
     start: int  # the time of the first value that the state has not seen
     aicc: float
 
-    def forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         parameters = self.parameters.copy()
         phases = _phases(history.start, len(history) + horizon, self.season)
         y, forecast = history.y / self.scale, np.empty((len(origins), horizon))
@@ -61,7 +61,7 @@ class Smoother:
 
 
 def fit_smoother(
-    history: History, trend: str, seasonal: Deseasonalise | None, relative_errors: bool
+    history: Recording, trend: str, seasonal: Deseasonalise | None, relative_errors: bool
 ) -> Smoother:
     """Fit the gains and the first level and slope. The first season is that of `seasonal`."""
     history = history[int(np.argmax(~np.isnan(history.y))) :]
@@ -109,7 +109,7 @@ def _starts(adjusted: Floats, trend: str, is_seasonal: bool) -> Floats:
     rows = []
     for stop in np.flatnonzero(~np.isnan(adjusted))[:OPENING][-1] + 1, len(adjusted):
         values = adjusted[:stop]
-        level, slope = fitted_line(History.of(values, start=1))
+        level, slope = fitted_line(Recording.of(values, start=1))
         if trend == "none":
             level, slope = float(np.nanmean(values)), 0.0
         phi = FIRST_DAMPING if trend == "damped" else 1.0

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import require_length
 from nets.baselines.adjusted import SeasonallyAdjusted
 from nets.baselines.smoother import ALPHA, LEVEL, MIN_POINTS, SLOPE, fit_smoother
-from nets.history import History
 from nets.transforms.detrend import fitted_line
 
 
@@ -44,7 +44,7 @@ class Theta(SeasonallyAdjusted):
 
     _stored_as = "nets.Theta"
 
-    def _fit_adjusted(self, history: History) -> None:
+    def _fit_adjusted(self, history: Recording) -> None:
         require_length(self, history, MIN_POINTS)
         simple = fit_smoother(history, "none", None, relative_errors=False)
         self.alpha_, self.slope_ = float(simple.parameters[ALPHA]), fitted_line(history)[1]
@@ -53,7 +53,7 @@ class Theta(SeasonallyAdjusted):
         parameters[[LEVEL, SLOPE]] += -drift, drift
         self.smoother_ = replace(simple, parameters=parameters)
 
-    def _forecast_adjusted(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         training = self._adjusted(self.training_)
         joined, origins = history.led_in(training, self.smoother_.start, origins)
         return self.smoother_.forecast(joined, origins, horizon)

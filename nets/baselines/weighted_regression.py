@@ -5,10 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from dynsys.kernels.compiled import kernel
-from dynsys.series import Floats, Integers
+from dynsys.recording import Recording
+from dynsys.series import Floats, Integers, carried_forward
 from nets.base import check_range, require_length
 from nets.baselines.adjusted import SeasonallyAdjusted
-from nets.history import History, carried_forward
 
 DISCOUNTS = 1 - np.geomspace(0.005, 0.8, 14)  # memories from 200 steps down to about one
 TO_LAST = np.linspace(0, 1, 11)
@@ -58,7 +58,7 @@ class WeightedRegression(SeasonallyAdjusted):
     to_last: float | None = None
     to_zero: float | None = None
 
-    def _fit_adjusted(self, history: History) -> None:
+    def _fit_adjusted(self, history: Recording) -> None:
         require_length(self, history, LINE_POINTS + 1)
         y = history.latest(MOST_SCORED).y
         is_positive = np.nanmin(y) > 0
@@ -76,7 +76,7 @@ class WeightedRegression(SeasonallyAdjusted):
         means = [float(np.average(axis, weights=belief)) for axis in grid]
         self.discount_, self.to_last_, self.to_zero_ = means
 
-    def _forecast_adjusted(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         level, slope = _lines(history.y, self.discount_)[origins - 1].T
         line = level[:, None] + slope[:, None] * np.arange(1, horizon + 1)
         return (1 - self.to_zero_) * (line + self.to_last_ * (history.y[origins - 1, None] - line))

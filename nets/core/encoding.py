@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.core.patterns import Unrolled
-from nets.history import History
 
 HARMONICS = 2  # of the calendar cycle; hidden units can make sharper shapes from these
 
@@ -31,14 +31,14 @@ class Encoding:
     channels: int = 1
 
     @classmethod
-    def of(cls, history: History, season: float | None) -> Self:
-        table = np.column_stack([history.y, history.X])
+    def of(cls, history: Recording, season: float | None) -> Self:
+        table = np.column_stack([history.y, history.drivers])
         centre, scale = np.nanmean(table, axis=0), np.nanstd(table, axis=0)
         is_constant = np.nanmin(table, axis=0) == np.nanmax(table, axis=0)
         scale[is_constant] = np.abs(centre[is_constant]) + (centre[is_constant] == 0)
         return cls(centre, scale, 0.0, 0.0, season, channels=history.channels).widened(history)
 
-    def widened(self, history: History) -> Self:
+    def widened(self, history: Recording) -> Self:
         y = self._standardised(history)
         low, high = np.fmin(self.low, np.nanmin(y, 0)), np.fmax(self.high, np.nanmax(y, 0))
         return replace(self, low=low, high=high)
@@ -60,12 +60,12 @@ class Encoding:
         width = self.calendar_rows.stop - self.channels
         return range(self.channels + steps * width, self.channels + (steps + 1) * width)
 
-    def encode(self, history: History) -> Floats:
+    def encode(self, history: Recording) -> Floats:
         """One row an input, and one column for each row of the drivers."""
-        length, drivers = len(history.X), slice(self.channels, len(self.centre))
+        length, drivers = len(history.drivers), slice(self.channels, len(self.centre))
         inputs = np.zeros((self.rows, length))
         inputs[: self.channels, : len(history)] = self._standardised(history).T
-        inputs[drivers] = ((history.X - self.centre[drivers]) / self.scale[drivers]).T
+        inputs[drivers] = ((history.drivers - self.centre[drivers]) / self.scale[drivers]).T
         if self.season:
             angle = 2 * np.pi * history.clock(length) / self.season
             for k, row in enumerate(self.calendar_rows[::2], start=1):
@@ -81,5 +81,5 @@ class Encoding:
         own = slice(self.channels)
         return standard.transpose(2, 0, 1) * self.scale[own] + self.centre[own]
 
-    def _standardised(self, history: History) -> Floats:
+    def _standardised(self, history: Recording) -> Floats:
         return (history.values - self.centre[: self.channels]) / self.scale[: self.channels]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from dynsys.checks import as_count, as_positive
+from dynsys.recording import Recording
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers
 from nets.base import Joint, require_length
@@ -19,7 +20,6 @@ from nets.dynamics import fitting
 from nets.dynamics.kalman import Observations, run_filter, simulate
 from nets.dynamics.rule import Rule, first_weights, weight_groups, wire
 from nets.dynamics.sampling import Sampling
-from nets.history import History
 from nets.inputs.lags import require_patterns
 from nets.inputs.scaling import Scaler
 from nets.networks.drawing import draw_network
@@ -135,14 +135,14 @@ class FilteredNetwork(Joint):
         """Start the next fit from the weights of `parent`, which learned the same series."""
         self.parent_ = parent
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         lags, step = as_count(self.lags, "lags"), as_count(self.step, "step")
         resumes = self.warm_start and self.__sklearn_is_fitted__()
         parent = self.__dict__.pop("parent_", self if resumes else None)
         require_length(self, history, (lags + MIN_PATTERNS) * step)
-        history = replace(history, X=history.X[:, :0])
+        history = replace(history, drivers=history.drivers[:, :0])
         scaler = parent.scaler_ if parent else Scaler.of(history)
-        standard = replace(history, y=history.shaped(scaler.table(history)))
+        standard = history.with_values(history.shaped(scaler.table(history)))
         data, chains = self._observations(standard)
 
         rule = wire(lags, history.channels, self._layers())
@@ -172,7 +172,7 @@ class FilteredNetwork(Joint):
         self.n_parameters_, self.work_ = len(weights), work * self.n_iter_
         self.warmup_ = lags * step
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         reach = self._memory()
         first = max(int(origins.min()) - reach, 0)
         table = self.scaler_.table(history[first:])[: len(history) - first]
@@ -206,12 +206,12 @@ class FilteredNetwork(Joint):
     def _rule(self) -> Rule:
         return wire(self.lags, self.noise_.shape[1], self._layers())
 
-    def _observations(self, standard: History) -> tuple[Observations, int]:
+    def _observations(self, standard: Recording) -> tuple[Observations, int]:
         """The means over each step, in as many interleaved chains as `max_patterns` allows."""
         most = as_count(self.max_patterns, "max_patterns", MIN_PATTERNS)
         latest = standard.latest(max(most, self.lags + MIN_PATTERNS) * self.step)
         chains = int(np.clip(most * self.step // latest.count, 1, min(self.step, CHAINS)))
-        data = Sampling(latest.recording, self.step, chains).observations
+        data = Sampling(latest, self.step, chains).observations
         usable = np.flatnonzero((data.ages >= self.lags) & ~np.isnan(data.values.sum(axis=1)))
         require_patterns(usable, MIN_PATTERNS, "fewer lags or a shorter step")
         return data, chains

@@ -8,10 +8,10 @@ import numpy as np
 from sklearn.base import clone
 
 from dynsys.checks import as_choice, as_count, as_numbers
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Forecaster, Joint, check_range, require_length
 from nets.ensemble import weights as weighting
-from nets.history import History
 
 FIXED_METHODS = ("mean", "median", "trimmed", "consensus")
 METHODS = (*FIXED_METHODS, "optimal", "constrained", "variance")
@@ -79,7 +79,7 @@ class Committee(Joint):
     validation_fraction: float = 0.2
     alpha: float = 0.5
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_choice(self.method, "method", METHODS)
         if not len(self.members) or not all(isinstance(m, Forecaster) for m in self.members):
             raise ValueError("members must be a list of forecasters, such as [MLP(), TDNN()].")
@@ -89,18 +89,18 @@ class Committee(Joint):
         weights = self._learned_weights(history) if is_learned else self._given_weights()
         self._set_members(self._fitted_members(history), weights)
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return self._combine(self._by_member(history, origins, horizon).swapaxes(0, 1))
 
     def _predict_with_spread(
-        self, history: History, origins: Integers, horizon: int
+        self, history: Recording, origins: Integers, horizon: int
     ) -> tuple[Floats, Floats]:
         """The forecasts, and the members' mean distance from them."""
         each = self._by_trial(self._by_member, history, origins, horizon).swapaxes(0, 1)
         forecast = self._combine(each)
         return forecast, np.average(np.abs(each - forecast), axis=0, weights=np.abs(self.weights_))
 
-    def _by_member(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _by_member(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         """The forecasts by origin, member and step."""
         return np.stack([m._predict(history, origins, horizon) for m in self.members_], axis=1)
 
@@ -114,7 +114,7 @@ class Committee(Joint):
             return weighting.trimmed_mean(each, self.weights_)
         return (self.weights_.reshape(-1, *[1] * (each.ndim - 1)) * each).sum(axis=0)
 
-    def _adopt(self, fitted: Sequence[Forecaster], history: History) -> Self:
+    def _adopt(self, fitted: Sequence[Forecaster], history: Recording) -> Self:
         """Become fitted, with members that someone else has already fitted on `history`."""
         self._set_members(fitted, self._given_weights())
         return self._remember(history)
@@ -126,7 +126,10 @@ class Committee(Joint):
     def _reads_drivers(self) -> bool:
         return any(member._reads_drivers() for member in self.members)
 
-    def _fitted_members(self, history: History) -> list[Forecaster]:
+    def _reads_the_clock(self) -> bool:
+        return any(member._needs_a_start() for member in self.members_)
+
+    def _fitted_members(self, history: Recording) -> list[Forecaster]:
         return [clone(member)._learn(history) for member in self.members]
 
     def _given_weights(self) -> Floats:
@@ -136,7 +139,7 @@ class Committee(Joint):
             raise ValueError(f"weights must be {count} numbers, one a member, none negative.")
         return weights / weights.sum()
 
-    def _learned_weights(self, history: History) -> Floats:
+    def _learned_weights(self, history: Recording) -> Floats:
         check_range(self.validation_fraction, "validation_fraction", 0, 1)
         horizon = as_count(self.horizon, "horizon")
         held_out = max(int(self.validation_fraction * len(history)), MIN_HELD_OUT + horizon - 1)

@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, thinned
 from nets.baselines.theta import Theta
-from nets.history import History
 
 MOST_VALUES, MOST_ORIGINS = 2000, 200
 WARMUP_SHARE = 0.1
@@ -30,7 +30,7 @@ class ErrorPrior:
     @classmethod
     def of(cls, series: Floats, season: float | None, steps: int) -> Self | None:
         """None if the series is too short. No more steps are kept than half of it."""
-        history = History.of(series).latest(MOST_VALUES)
+        history = Recording.of(series).latest(MOST_VALUES)
         if history.count < MIN_POINTS:
             return None
         known = np.flatnonzero(~np.isnan(history.y))

@@ -1,15 +1,15 @@
 """Sample paths: the members' orbits under random kicks, or a forecast plus linear errors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy.signal import fftconvolve
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Forecaster
 from nets.ensemble.committee import Committee
-from nets.history import History
 
 SPREAD_PATHS = 16
 
@@ -29,7 +29,7 @@ class Kicks:
     def orbits(
         self,
         committee: Committee,
-        history: History,
+        history: Recording,
         origins: Integers,
         horizon: int,
         count: int = SPREAD_PATHS,
@@ -47,7 +47,7 @@ class Kicks:
         committee: Committee,
         count: int,
         seed: int | None,
-        history: History,
+        history: Recording,
         origins: Integers,
         horizon: int,
     ) -> Floats:
@@ -66,11 +66,11 @@ class Kicks:
         return history.shaped(paths)
 
 
-def _continued(member: Forecaster, like: History, recent: Floats, steps: int) -> Floats:
+def _continued(member: Forecaster, like: Recording, recent: Floats, steps: int) -> Floats:
     """The forecast from each window of `recent`. They are laid end to end, as one series."""
     *paths, width, channels = recent.shape
     y = like.shaped(recent.reshape(-1, channels))
-    joined = replace(History.of(y), X=np.empty((len(y) + steps, 0)))
+    joined = Recording.of(y, drivers=np.empty((len(y) + steps, 0)))
     ends = np.arange(width, len(y) + 1, width)
     return member._predict(joined, ends, steps).reshape(*paths, steps, channels)
 

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from html import escape
 from itertools import chain
@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from dynsys.checks import as_choice, as_count
+from dynsys.door import as_recording, checked
+from dynsys.recording import Recording
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers, spread
 from nets import metrics
-from nets.alignment import aligned
 from nets.base import Forecaster, as_horizon, as_origins, as_season, check_range
-from nets.history import History, as_history, calendar_season
 
 MEASURES = ("rmse", "mae", "nmse", "mase", "mape", "median_ape", "smape", "ser", "valid_steps")
 HIGHER_IS_BETTER = ("ser", "valid_steps")
@@ -164,19 +164,17 @@ def backtest(
     >>> result.table["mae"].to_dict()
     {'Drift': 0.0, 'Naive': 1.5}
     """
-    even = aligned(y, X, trials).warned()
-    y, origins = even.y, even.origins(origins)
-    named, history = _named(models), as_history(y, even.X, trials=even.trials)
-    labels = y.index if isinstance(y, pd.Series | pd.DataFrame) else pd.RangeIndex(len(history))
+    named, history = _named(models), as_recording(y, trials=trials, X=X)
+    labels = pd.RangeIndex(len(history)) if history.axis.index is None else history.axis.index
     as_choice(loop, "loop", ("closed", "open"))
     as_choice(rank_by, "rank_by", MEASURES)
-    starts = choose_origins(history, horizon, test, step, origins)
+    starts = choose_origins(history, horizon, test, step, history.axis.steps_of(origins))
     every = len(starts) if not refit else 1 if refit is True else as_count(refit, "refit")
     rows = starts[:, None] + np.arange(horizon)
     actual = history.y[rows]
     # What a door would ask of every training stretch holds for all if it holds for the shortest.
     shortest = history[: training_end(history, starts[0])]
-    as_history(shortest.y, shortest.X)
+    checked(shortest)
     measures, notes = _measures(actual, shortest, as_season(season), rank_by)
     batches = np.split(rows, range(every, len(rows), every))
 
@@ -205,18 +203,16 @@ def backtest(
     return Backtest(table, pd.DataFrame(steps | forecasts), failures, notes)
 
 
-def _run(model: Forecaster, history: History, labels: Any, rows: Integers, loop: str) -> Floats:
+def _run(model: Forecaster, history: Recording, labels: Any, rows: Integers, loop: str) -> Floats:
     """Fit before the first of `rows`, and forecast them all."""
     first, kind = training_end(history, rows[0, 0]), type(model)
     origins, places = np.unique(rows if loop == "open" else rows[:, 0], return_inverse=True)
     horizon = 1 if loop == "open" else rows.shape[1]
     if kind.fit is Forecaster.fit and kind.predict_from is Forecaster.predict_from:
-        last = history[:first].stretches[-1]
-        training = replace(history[:first], calendar=calendar_season(labels[:first][last]))
-        forecast = clone(model)._learn(training)._predict(history, origins, horizon)
+        forecast = clone(model)._learn(history[:first])._predict(history, origins, horizon)
     else:  # a subclass has put something of its own at the door, so go through it
         y: Any = pd.DataFrame(history.values, labels, history.labels).squeeze(axis=1)
-        X = history.X if history.X.size else None
+        X = history.drivers if history.drivers.size else None
         trials = {} if history.trials is None else {"trials": history.trials}
         earlier = {name: numbers[:first] for name, numbers in trials.items()}
         fitted = clone(model).fit(y.iloc[:first], None if X is None else X[:first], **earlier)
@@ -242,7 +238,11 @@ def _named(models: Any) -> dict[str, Forecaster]:
 
 
 def choose_origins(
-    history: History, horizon: int, test: float, step: int | None, origins: ArrayLike | None = None
+    history: Recording,
+    horizon: int,
+    test: float,
+    step: int | None,
+    origins: ArrayLike | None = None,
 ) -> Integers:
     """The position of each forecast's first value, in order."""
     length = len(history)
@@ -278,13 +278,13 @@ def choose_origins(
     return chosen
 
 
-def training_end(history: History, origin: int) -> int:
+def training_end(history: Recording, origin: int) -> int:
     """Models learn from the trials before the origin's, or in the first trial from its past."""
     return next(trial.start for trial in history.stretches if origin < trial.stop) or origin
 
 
 def _measures(
-    actual: Floats, training: History, season: float | None, rank_by: str
+    actual: Floats, training: Recording, season: float | None, rank_by: str
 ) -> tuple[dict[str, Callable[[Floats, Floats], float]], list[str]]:
     """The measures that these values define, and a note on the others."""
     lag = round(season or 1)

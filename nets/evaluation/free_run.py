@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.base import Forecaster
-from nets.history import History
 
 RECENT = 200  # values beyond the warm-up that the model is shown; smoothers need some to settle
 
@@ -17,10 +17,11 @@ def free_run(model: Forecaster, length: int, block: int, shocks: Floats | None =
     """
     past = model._last_trial()
     y = np.concatenate([past.y, np.zeros((length, *past.y.shape[1:]))])
-    drivers = past.X[np.arange(len(y) + block) % len(past)]
+    drivers = past.drivers[np.arange(len(y) + block) % len(past)]
     for origin in range(len(past), len(y), block):
         first = max(origin - model.warmup_ - RECENT, 0)
-        recent = History(y[first:origin], drivers[first : origin + block], past.start + first)
+        rows = drivers[first : origin + block]
+        recent = Recording.of(y[first:origin], drivers=rows, start=past.start + first)
         forecast = model._predict(recent, np.array([len(recent)]), min(block, len(y) - origin))[0]
         if shocks is not None:
             forecast = forecast + shocks[origin - len(past) :][: len(forecast)]

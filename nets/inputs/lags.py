@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dynsys.checks import as_count
+from dynsys.checks import TooShortError, as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 
 Lags = int | Sequence[int]
@@ -84,3 +85,14 @@ def require_patterns(origins: Integers, needed: int, remedy: str) -> None:
             f"The gaps leave {len(origins)} training patterns within the series or its trials, and "
             f"{needed} are needed. Use {remedy}, or fill the gaps."
         )
+
+
+def apart(history: Recording, reach: int) -> Recording:
+    """With a gap between trials, which a pattern that reaches so far cannot cross."""
+    rows = history.longest
+    if history.trials is not None and rows.stop - rows.start <= reach:
+        raise TooShortError(
+            f"The trials are too short: the longest has {rows.stop - rows.start} points, and one "
+            f"pattern takes {reach + 1}. Use fewer lags or a shorter rollout."
+        )
+    return history.separated(reach)

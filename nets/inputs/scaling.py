@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from dynsys.linear.autocorrelation import correlations, first_below
+from dynsys.recording import Recording
 from dynsys.series import Floats, spread
-from nets.history import History
 
 MIN_WINDOW_SCALE = 0.02  # in standard deviations, so that a flat window is not magnified for ever
 
@@ -22,15 +22,15 @@ class Scaler:
     scale: Floats
 
     @classmethod
-    def of(cls, history: History) -> Self:
-        columns = np.column_stack([history.y, history.X]).T
+    def of(cls, history: Recording) -> Self:
+        columns = np.column_stack([history.y, history.drivers]).T
         return cls(np.nanmean(columns, axis=1), np.array([spread(c) or 1.0 for c in columns]))
 
-    def table(self, history: History) -> Floats:
+    def table(self, history: Recording) -> Floats:
         """The standardised series beside its drivers; NaN where the drivers run on past it."""
-        room = ((0, len(history.X) - len(history)), (0, 0))
+        room = ((0, len(history.drivers) - len(history)), (0, 0))
         y = np.pad(history.values, room, constant_values=np.nan)
-        return (np.column_stack([y, history.X]) - self.centre) / self.scale
+        return (np.column_stack([y, history.drivers]) - self.centre) / self.scale
 
     def restored(self, forecast: Floats) -> Floats:
         """Forecasts, whose last axis is the channel, in the series' units."""

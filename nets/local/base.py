@@ -9,10 +9,17 @@ import numpy as np
 
 from dynsys.checks import TooShortError, as_count
 from dynsys.linear.autocorrelation import correlations
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Joint, check_range, require_length
-from nets.history import History
-from nets.inputs.lags import ChannelLags, DriverLags, as_channel_lags, as_driver_lags, flattened
+from nets.inputs.lags import (
+    ChannelLags,
+    DriverLags,
+    apart,
+    as_channel_lags,
+    as_driver_lags,
+    flattened,
+)
 from nets.inputs.scaling import Scaler, correlation_time
 from nets.local.library import Library
 from nets.local.predictor import Predictor
@@ -79,16 +86,16 @@ class LocalModel(Joint):
     def _press_steps(self) -> int:
         return 1
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_count(self.average, "average")
         if self.fade != 1:
             check_range(self.fade, "fade, unless it is 1,", 1e-3, 1)
         self.scaler_ = Scaler.of(history)
         grids, steps = self._grids(history), self._press_steps()
-        driver_lags = as_driver_lags(self.driver_lags, history.X.shape[1])
+        driver_lags = as_driver_lags(self.driver_lags, history.drivers.shape[1])
         shortest, longest = (flattened(grids["lags"][i] + driver_lags)[1].max() for i in (0, -1))
         require_length(self, history, shortest + steps - 1 + MIN_PATTERNS)
-        separated = history.separated(longest + steps - 1)
+        separated = apart(history, longest + steps - 1)
         table = self.scaler_.table(separated)
 
         build = partial(self._predictor, table, driver_lags)
@@ -104,14 +111,14 @@ class LocalModel(Joint):
         self.upsample_, self.regularisation_ = settings["upsample"], settings["regularisation"]
         self.warmup_ = max(int(each.lags.max()) for each in (self.predictor_, *self.others_))
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         first = int(origins.min()) - self.warmup_
         table = self.scaler_.table(history[first:])
         predictors = self.predictor_, *getattr(self, "others_", ())  # an early file has none
         forecast = np.mean([p.forecast(table, origins - first, horizon) for p in predictors], 0)
         return history.shaped(self.scaler_.restored(forecast))
 
-    def _grids(self, history: History) -> dict[str, Sequence[Any]]:
+    def _grids(self, history: Recording) -> dict[str, Sequence[Any]]:
         """The values that each setting may take, in the order in which they are chosen."""
         longest, channels = max(WINDOW_SHARE * history.trial_length, 1), history.channels
         each = max(MAX_INPUTS // channels, 2)

@@ -1,15 +1,15 @@
 """Choose a local model's open settings by forecasting stretches of the training series."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
 from dynsys.checks import TooShortError
-from dynsys.series import Floats, Integers, thinned
-from nets.history import History, carried_forward
+from dynsys.recording import Recording
+from dynsys.series import Floats, Integers, carried_forward, thinned
 from nets.inputs.scaling import correlation_time
 from nets.local.predictor import Predictor
 
@@ -40,15 +40,15 @@ class Trial:
     actual: Floats
 
     @classmethod
-    def of(cls, history: History, table: Floats, span: int, length: int) -> Self:
+    def of(cls, history: Recording, table: Floats, span: int, length: int) -> Self:
         """`history` and its standardised `table` have a gap after each trial of `length` rows."""
         longest = min(MAX_HORIZON, max(int(SHARE_PER_TRIAL * length), 1))
         horizon = min(HORIZON_SPANS * correlation_time(history.values[:, 0]), longest)
         origins, known = np.arange(span, len(history) - horizon + 1), history.is_known
         origins = origins[known[origins] & known[origins - 1] & (history.depths[origins] >= span)]
         origins = origins[thinned(len(origins), min(MAX_ORIGINS, TRIAL_STEPS // horizon))]
-        actual = replace(history, y=table[:, : history.channels]).following(origins, horizon)
-        return cls(np.nan_to_num(carried_forward(table)), origins, actual)
+        actual = history.with_values(table[:, : history.channels]).following(origins, horizon)
+        return cls(np.nan_to_num(carried_forward(table)), origins, np.atleast_3d(actual))
 
     def score(self, predictor: Predictor) -> float:
         """The geometric mean of the squared errors, which no one lost orbit can swamp."""

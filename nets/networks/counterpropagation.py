@@ -8,12 +8,13 @@ from scipy.spatial.distance import cdist
 from dynsys.checks import as_choice, as_count
 from dynsys.kernels.compiled import kernel
 from dynsys.kernels.threads import in_blocks
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, thinned
 from nets.base import Joint, check_range, require_length
-from nets.history import History
 from nets.inputs.lags import (
     ChannelLags,
     DriverLags,
+    apart,
     as_channel_lags,
     as_driver_lags,
     complete_patterns,
@@ -95,15 +96,15 @@ class Counterpropagation(Joint):
     learning_rate: float = 0.5
     random_state: int | None = 0
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self._check_settings()
         by_column, channels = as_channel_lags(self.lags, history.labels), history.channels
-        by_column += as_driver_lags(self.driver_lags, history.X.shape[1])
+        by_column += as_driver_lags(self.driver_lags, history.drivers.shape[1])
         self.columns_, self.lags_ = flattened(by_column)
         span = self.warmup_ = int(self.lags_.max())
         require_length(self, history, span + self.outputs - 1 + MIN_PATTERNS)
         self.scaler_ = Scaler.of(history)
-        table = self.scaler_.table(history.separated(span + self.outputs - 1))
+        table = self.scaler_.table(apart(history, span + self.outputs - 1))
         origins = complete_patterns(table, channels, self.columns_, self.lags_, self.outputs)
         require_patterns(origins, MIN_PATTERNS, "fewer lags or outputs")
         origins = origins[thinned(len(origins), MAX_PATTERNS)]
@@ -123,7 +124,7 @@ class Counterpropagation(Joint):
         shares *= size.mean(axis=2)
         self.grossberg_ = shares.T @ targets / shares.sum(axis=0)[:, None]
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         span, first = self.warmup_, int(origins.min()) - self.warmup_
         table, channels = self.scaler_.table(history[first:]), history.channels
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from dynsys.checks import as_count, as_positive
 from dynsys.kernels.compiled import inlined, kernel
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread
 from nets.base import Univariate, require_length
-from nets.history import History
 from nets.inputs.lags import complete_origins, require_patterns
 
 MIN_PATTERNS = 3
@@ -71,7 +71,7 @@ class ErrorFeedbackNetwork(Univariate):
     learning_rate: float | None = None
     epochs: int = 120
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         lags, errors = as_count(self.lags, "lags", 0), as_count(self.errors, "errors", 0)
         as_count(self.epochs, "epochs")
         if self.learning_rate is not None:
@@ -85,7 +85,7 @@ class ErrorFeedbackNetwork(Univariate):
         train = self._tune_filter if self.adaptive else self._train
         self.weights_, self.learning_rate_ = train(changes, np.zeros(1 + lags + errors))
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         joined, rows = history.led_in(self.training_, self.training_.start, origins)
         weights = np.zeros_like(self.weights_) if self.adaptive else self.weights_.copy()
         rate, order = self.learning_rate_ * bool(self.adaptive), np.argsort(origins)

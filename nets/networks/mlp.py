@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynsys.checks import as_choice, as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.core.encoding import Encoding
-from nets.history import History
 from nets.inputs.lags import as_channel_lags, complete_origins, flattened
 from nets.networks.network import ORIGINS_AT_ONCE, Network
 
@@ -74,12 +74,12 @@ class MLP(Network):
             Row t belongs to the forecast of `y[t]`. It is NaN while warming up, and where its lags
             touch a gap.
         """
-        return self._gradients(self._history(self._aligned(y, X).warned(), "X"))
+        return self._gradients(self._history(y, X))
 
-    def _gradients(self, history: History) -> Floats:
+    def _gradients(self, history: Recording) -> Floats:
         if self.encoding_.by_window:
             raise ValueError('Gradients need one scale for all windows. Use scaling="series".')
-        history = replace(history, X=self._known_drivers(history, len(history)))
+        history = replace(history, drivers=self._known_drivers(history, len(history)))
         columns, lags = flattened(as_channel_lags(self.lags, self.training_.labels))
         span, channels = self.warmup_, history.channels
         origins = complete_origins(history.y, -lags)
@@ -97,7 +97,7 @@ class MLP(Network):
     def _washout(self) -> int:
         return 0
 
-    def _encode(self, history: History) -> Encoding:
+    def _encode(self, history: Recording) -> Encoding:
         by_window = as_choice(self.scaling, "scaling", ("series", "window")) == "window"
         outputs = as_count(self.outputs, "outputs")
         return replace(super()._encode(history), outputs=outputs, by_window=by_window)

@@ -9,6 +9,7 @@ import numpy as np
 
 from dynsys.checks import as_choice, as_count, as_positive
 from dynsys.kernels.threads import in_blocks
+from dynsys.recording import Recording
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers
 from nets.base import Joint, check_range, require_length
@@ -18,10 +19,10 @@ from nets.core.encoding import Encoding
 from nets.core.graph import ONE, VALUE, Graph, Group, Tap, Wiring
 from nets.core.inheritance import Trained, inherited
 from nets.core.patterns import Patterns
-from nets.history import History
 from nets.inputs.lags import (
     ChannelLags,
     DriverLags,
+    apart,
     as_channel_lags,
     as_driver_lags,
     require_patterns,
@@ -176,7 +177,7 @@ class Network(Joint):
     def _feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
         """Add the connections that run backwards, if the family has any."""
 
-    def _encode(self, history: History) -> Encoding:
+    def _encode(self, history: Recording) -> Encoding:
         return Encoding.of(history, self.season)
 
     def _layers(self) -> list[int]:
@@ -209,7 +210,7 @@ class Network(Joint):
         self._feedback(wiring, layers, outputs)
         return wiring.finish(outputs)
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self._check_settings()
         rng = np.random.default_rng(self.random_state)
         resumes = self.warm_start and self.__sklearn_is_fitted__()
@@ -228,7 +229,7 @@ class Network(Joint):
         span = graph.reach + washout + 1
         horizons = training.rollout_stages(encoding.outputs, max(self.rollout, encoding.outputs))
         require_length(self, history, span + horizons[-1] + MIN_PATTERNS - 1)
-        history = history.separated(span + horizons[-1] - 1)
+        history = apart(history, span + horizons[-1] - 1)
 
         trainer = self._trainer(graph, self if resumes else parent, rng)
         patterns_for = partial(self._patterns, history, Architecture(graph, encoding, span), rng)
@@ -240,7 +241,10 @@ class Network(Joint):
         self.warmup_ = span
         self.n_parameters_, self.n_iter_, self.work_ = len(theta), trainer.iterations, trainer.work
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return self.season not in (None, 1)
+
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         first = int(origins.min()) - self.warmup_
         network, inputs = self._architecture, self.encoding_.encode(history[first:])
 
@@ -251,7 +255,7 @@ class Network(Joint):
         return history.shaped(np.vstack(in_blocks(forecast, len(origins), ORIGINS_AT_ONCE)))
 
     def _patterns(
-        self, history: History, network: Architecture, rng: np.random.Generator, horizon: int
+        self, history: Recording, network: Architecture, rng: np.random.Generator, horizon: int
     ) -> Patterns:
         inputs = network.encoding.encode(history)
         origins = network.complete_origins(inputs, len(history), horizon)

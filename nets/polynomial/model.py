@@ -8,12 +8,13 @@ from typing import Self
 import numpy as np
 
 from dynsys.checks import as_count
-from dynsys.series import Floats, Integers, thinned
+from dynsys.recording import Recording
+from dynsys.series import Floats, Integers, carried_forward, thinned
 from nets.base import Joint, check_range, require_length
-from nets.history import History, carried_forward
 from nets.inputs.lags import (
     ChannelLags,
     DriverLags,
+    apart,
     as_channel_lags,
     as_driver_lags,
     complete_patterns,
@@ -96,7 +97,7 @@ class Polynomial(Joint):
     regularisation: float | None = None
     driver_lags: DriverLags = 1
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         if self.degree is not None:
             as_count(self.degree, "degree")
         if self.regularisation is not None:
@@ -110,7 +111,7 @@ class Polynomial(Joint):
         self.lags_ = sorted(set(inputs[1][inputs[0] < history.channels].tolist()))
         self.warmup_ = int(inputs[1].max())
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         first = int(origins.min()) - self.warmup_
         forecast = self.map_.forecast(self.scaler_.table(history[first:]), origins - first, horizon)
         return history.shaped(self.scaler_.restored(forecast))
@@ -120,9 +121,9 @@ class Polynomial(Joint):
         lags = self.lags_ if self.lags is None else self.lags
         return replace(self, lags=lags, degree=self.degree_, regularisation=self.regularisation_)
 
-    def _ladders(self, history: History) -> list[list[Inputs]]:
+    def _ladders(self, history: Recording) -> list[list[Inputs]]:
         """For each spacing of the lags, ever longer windows."""
-        drivers = as_driver_lags(self.driver_lags, history.X.shape[1])
+        drivers = as_driver_lags(self.driver_lags, history.drivers.shape[1])
         if self.lags is not None:
             return [[flattened(as_channel_lags(self.lags, history.labels) + drivers)]]
         longest = max(HELD_OUT_SHARE * history.trial_length, 1)
@@ -133,7 +134,7 @@ class Polynomial(Joint):
             for ladder in windows
         ]
 
-    def _choose(self, history: History, ladders: list[list[Inputs]]) -> tuple[Inputs, int, float]:
+    def _choose(self, history: Recording, ladders: list[list[Inputs]]) -> tuple[Inputs, int, float]:
         ridges = RIDGES if self.regularisation is None else [float(self.regularisation)]
         best, least = (ladders[0][0], self.degree or 1, ridges[-1]), np.inf
         split = history.split_before(max(int(HELD_OUT_SHARE * history.count), 1))
@@ -144,7 +145,8 @@ class Polynomial(Joint):
             return best
         origins, table = origins[thinned(len(origins), ORIGINS)], self.scaler_.table(history)
         steps = min(MAX_STEPS, 10 * correlation_time(history.values[:, 0]))
-        truth = replace(history, y=table[:, : history.channels]).following(origins, steps)
+        truth = history.with_values(table[:, : history.channels]).following(origins, steps)
+        truth = np.atleast_3d(truth)
         table = np.pad(np.nan_to_num(carried_forward(table)), ((0, steps), (0, 0)), "edge")
         for ladder in ladders:
             misses, record = 0, np.inf
@@ -174,7 +176,7 @@ class Polynomial(Joint):
 
     def _fits(
         self,
-        history: History,
+        history: Recording,
         inputs: Inputs,
         degrees: list[int],
         ridges: Sequence[float],
@@ -188,7 +190,7 @@ class Polynomial(Joint):
                 f"Degree {degrees[-1]} in {len(lags)} inputs has {sizes[-1]:,} terms, and the "
                 f"limit is {MAX_TERMS:,}. Lower the degree, or use fewer lags."
             )
-        table = self.scaler_.table(history.separated(int(lags.max())))
+        table = self.scaler_.table(apart(history, int(lags.max())))
         rows = complete_patterns(table, channels, columns, lags)
         require_patterns(rows, MIN_PATTERNS, "fewer lags")
         rows = rows[thinned(len(rows), PATTERNS_PER_TERM[1 + final] * max(sizes[-1], USUAL_TERMS))]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread, thinned
 from nets.base import check_range
-from nets.history import History
 from nets.inputs.lags import complete_origins
 from nets.transforms.transformed import Transform
 
@@ -55,7 +55,7 @@ class BoxCox(Transform):
 
     power: float | None = None
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         if self.power is not None:
             check_range(self.power, "power", -2, 3)
         least = float(np.nanmin(history.y))
@@ -66,12 +66,12 @@ class BoxCox(Transform):
         self.curved_range_ = np.array([np.nanmin(u) / 2, np.nanmax(u) * HEADROOM])
         self.power_ = likeliest_power(u) if self.power is None else float(self.power)
 
-    def _apply(self, history: History) -> Floats:
+    def _apply(self, history: Recording) -> Floats:
         u = (history.y + self.shift_) / self.scale_
         inside = np.clip(u, *self.curved_range_)
         return boxcox(inside, self.power_) + (u - inside) * inside ** (self.power_ - 1)
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         inside = np.clip(forecast, *boxcox(self.curved_range_, self.power_))
         u = np.clip(inv_boxcox(inside, self.power_), *self.curved_range_)
         y = (u + (forecast - inside) * u ** (1 - self.power_)) * self.scale_ - self.shift_

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from dynsys.checks import as_count
 from dynsys.kernels.compiled import kernel
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, bridge_gaps
-from nets.history import History
 from nets.transforms.deseasonalise import phases_of
 from nets.transforms.seasons import Seasons, as_seasons, repeated
 from nets.transforms.transformed import Transform
@@ -64,7 +64,7 @@ class Decompose(Transform):
     season: Seasons
     window: int = 11
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_count(self.window, "window", 3)
         self.seasons_ = as_seasons(self.season)
         if not self.seasons_:
@@ -83,16 +83,21 @@ class Decompose(Transform):
                 y[gaps] = (seasonal + bridge_gaps(history.y - seasonal))[gaps]
         self.components_, self.start_ = parts, history.start
 
-    def _apply(self, history: History) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return True
+
+    def _apply(self, history: Recording) -> Floats:
         return history.y - self._continued(history, np.empty(0, dtype=np.int64), 0)[0]
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         return forecast + self._continued(history, origins, forecast.shape[1])[1]
 
     def _windows(self) -> list[int]:
         return [(self.window + WIDENING * i) | 1 for i in range(len(self.seasons_))]
 
-    def _continued(self, history: History, origins: Integers, steps: int) -> tuple[Floats, Floats]:
+    def _continued(
+        self, history: Recording, origins: Integers, steps: int
+    ) -> tuple[Floats, Floats]:
         """The sum of the seasons at each value, and over `steps` from each origin."""
         times = history.start - self.start_ + np.arange(len(history) + steps)
         length, seasons = len(self.components_), self.seasons_

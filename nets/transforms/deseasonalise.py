@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from dynsys.checks import as_choice
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import check_range
-from nets.history import History
 from nets.transforms.transformed import Transform
 
 KINDS = ("auto", "additive", "multiplicative")
@@ -63,7 +63,7 @@ class Deseasonalise(Transform):
     kind: str = "auto"
     shrink: bool = True
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         check_range(self.season, "season", 2, np.inf)
         is_positive = bool(np.nanmin(history.y) > 0)
         if as_choice(self.kind, "kind", KINDS) == "multiplicative" and not is_positive:
@@ -80,11 +80,14 @@ class Deseasonalise(Transform):
         shape = self._shape(effects[known], phases_of(history.times, self.season)[known])
         self.factors_ = np.maximum(1 + shape, MIN_FACTOR) if self.is_multiplicative_ else shape
 
-    def _apply(self, history: History) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return True
+
+    def _apply(self, history: Recording) -> Floats:
         factors = self.factors_[phases_of(history.times, self.season)]
         return history.y / factors if self.is_multiplicative_ else history.y - factors
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         future = history.future_times(origins, forecast.shape[1])
         factors = self.factors_[phases_of(future, self.season)]
         return forecast * factors if self.is_multiplicative_ else forecast + factors
@@ -112,7 +115,7 @@ def phases_of(positions: Integers, season: float) -> Integers:
     return np.rint(positions * (slots / season)).astype(np.int64) % slots
 
 
-def has_two_seasons(history: History, season: float) -> bool:
+def has_two_seasons(history: Recording, season: float) -> bool:
     return history.count >= 2 * round(season)
 
 

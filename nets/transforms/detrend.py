@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.history import History
 from nets.transforms.transformed import Transform
 
 
@@ -31,18 +31,21 @@ class Detrend(Transform):
 
     _stored_as = "nets.Detrend"
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self.intercept_, self.slope_ = fitted_line(history)
 
-    def _apply(self, history: History) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return True
+
+    def _apply(self, history: Recording) -> Floats:
         return history.y - (self.intercept_ + self.slope_ * history.times)
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         future = history.future_times(origins, forecast.shape[1])
         return forecast + self.intercept_ + self.slope_ * future
 
 
-def fitted_line(history: History) -> tuple[float, float]:
+def fitted_line(history: Recording) -> tuple[float, float]:
     """The intercept and the slope of the least-squares line through the known values."""
     known = ~np.isnan(history.y)
     t, y = history.times[known], history.y[known]

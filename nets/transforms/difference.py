@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.checks import as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.history import History
 from nets.transforms.transformed import Transform
 
 
@@ -37,7 +37,7 @@ class Difference(Transform):
 
     lag: int = 1
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_count(self.lag, "lag")
         if np.count_nonzero(~np.isnan(self._apply(history))) < 2:
             raise ValueError(
@@ -45,12 +45,12 @@ class Difference(Transform):
                 "Pass a longer series, or use a smaller lag."
             )
 
-    def _apply(self, history: History) -> Floats:
+    def _apply(self, history: Recording) -> Floats:
         differences = np.full_like(history.y, np.nan)
         differences[self.lag :] = history.y[self.lag :] - history.y[: -self.lag]
         return differences
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         summed = np.empty_like(forecast)
         for phase in range(min(self.lag, forecast.shape[1])):
             steps = np.s_[:, phase :: self.lag]

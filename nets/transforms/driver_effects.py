@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from dynsys.checks import as_count
-from dynsys.series import Floats, Integers, spread
-from nets.history import History, carried_forward
+from dynsys.recording import Recording
+from dynsys.series import Floats, Integers, carried_forward, spread
 from nets.transforms.deseasonalise import Deseasonalise, phases_of
 from nets.transforms.regression import effects
 from nets.transforms.seasons import Seasons, as_seasons, repeated
@@ -67,8 +67,11 @@ class DriverEffects(Transform):
     def _reads_drivers(self) -> bool:
         return True
 
-    def _fit(self, history: History) -> None:
-        seasons, X = repeated(as_seasons(self.season), history.count), history.X[: len(history)]
+    def _fit(self, history: Recording) -> None:
+        seasons, X = (
+            repeated(as_seasons(self.season), history.count),
+            history.drivers[: len(history)],
+        )
         memory = min(as_count(self.horizon, "horizon") / 2, history.count / 10)
         self.centre_ = np.nanmean(X, axis=0)
         self.scale_ = np.array([spread(column) or 1.0 for column in X.T])
@@ -89,19 +92,22 @@ class DriverEffects(Transform):
         )
         self.coefficients_ = found.reshape(terms.shape[1:])
 
-    def _apply(self, history: History) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return len(self.shape_) > 1
+
+    def _apply(self, history: Recording) -> Floats:
         return history.y - self._effect(history)[: len(history)]
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         return forecast + self._effect(history)[origins[:, None] + np.arange(forecast.shape[1])]
 
-    def _effect(self, history: History) -> Floats:
+    def _effect(self, history: Recording) -> Floats:
         return (self._terms(history) * self.coefficients_).sum(axis=(1, 2))
 
-    def _standardised(self, history: History) -> Floats:
-        return np.nan_to_num((carried_forward(history.X) - self.centre_) / self.scale_)
+    def _standardised(self, history: Recording) -> Floats:
+        return np.nan_to_num((carried_forward(history.drivers) - self.centre_) / self.scale_)
 
-    def _terms(self, history: History) -> Floats:
+    def _terms(self, history: Recording) -> Floats:
         """Rows by drivers by terms."""
         x = self._standardised(history)
         shape = self.shape_[phases_of(history.start + np.arange(len(x)), len(self.shape_))]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.checks import as_count
+from dynsys.recording import Recording
 from dynsys.series import Floats
-from nets.history import History
 from nets.transforms.seasons import Seasons, as_seasons, harmonics_of, waves
 from nets.transforms.transformed import Transform
 
@@ -49,12 +49,17 @@ class FourierTerms(Transform):
     season: Seasons
     harmonics: int = 2
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         if not len(self._frequencies()):
             raise ValueError("FourierTerms needs a season, such as 52.18 or [24, 168].")
 
-    def _drivers(self, history: History) -> Floats:
-        return np.hstack([history.X, waves(history.clock(len(history.X)), self._frequencies())])
+    def _reads_the_clock(self) -> bool:
+        return True
+
+    def _drivers(self, history: Recording) -> Floats:
+        return np.hstack(
+            [history.drivers, waves(history.clock(len(history.drivers)), self._frequencies())]
+        )
 
     def _frequencies(self) -> Floats:
         seasons, count = as_seasons(self.season), as_count(self.harmonics, "harmonics")

@@ -1,6 +1,6 @@
 """The effect of public holidays, and of the days around them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.history import History
-from nets.inputs.dates import DAY, WEEK, dates_at, day_and_week, day_numbers, step_of
+from dynsys.timeaxis.calendar import DAY, WEEK, dates_at, day_and_week, day_numbers, step_of
 from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons, phases_of
 from nets.transforms.regression import effects
 from nets.transforms.seasons import Seasons, as_seasons
@@ -66,14 +66,14 @@ class Holidays(Transform):
     def effects_(self) -> pd.Series:
         return pd.Series(self.mean_effects_, self.names_, name="effect", dtype=float)
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         check_country(self.country)
         self.dates_ = require_dates(history)
         self.is_multiplicative_ = bool(np.nanmin(history.y) > 0)
         step = step_of(self.dates_)
         history = history.latest(min(MOST_VALUES, round(MOST_YEARS * 365.25 * (DAY / step))))
         y = np.log(history.y) if self.is_multiplicative_ else history.y
-        self.shapes_ = _shapes(replace(history, y=y), self.dates_, self.is_multiplicative_)
+        self.shapes_ = _shapes(history.with_values(y), self.dates_, self.is_multiplicative_)
         days = self._days(history.start, len(y))
         listed = _holidays(self.country, days[0, 0], days[1, -1])
         self.names_ = sorted({name for day, name in listed if days[0, 0] <= day < days[1, -1]})
@@ -87,11 +87,14 @@ class Holidays(Transform):
         means = (columns @ found) @ own / own.sum(axis=0)
         self.mean_effects_ = np.expm1(means) if self.is_multiplicative_ else means
 
-    def _apply(self, history: History) -> Floats:
+    def _reads_the_clock(self) -> bool:
+        return True
+
+    def _apply(self, history: Recording) -> Floats:
         effect = self._effect(history.start, len(history))
         return history.y / np.exp(effect) if self.is_multiplicative_ else history.y - effect
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         rows = origins[:, None] - origins.min() + np.arange(forecast.shape[1])
         effect = self._effect(history.start + origins.min(), rows.max() + 1)[rows]
         return forecast * np.exp(effect) if self.is_multiplicative_ else forecast + effect
@@ -137,7 +140,7 @@ class Holidays(Transform):
         return np.concatenate([nearness, np.tile(nearness + nearness.max() + 1, len(self.names_))])
 
 
-def _shapes(history: History, dates: pd.Index, is_logarithm: bool) -> Floats:
+def _shapes(history: Recording, dates: pd.Index, is_logarithm: bool) -> Floats:
     """What an effect is in proportion to, over one week: the usual level, and `rest`."""
     per_day, week = map(round, day_and_week(dates))
     if step_of(dates) > DAY or week % per_day or not has_two_seasons(history, week):
@@ -155,15 +158,15 @@ def _shapes(history: History, dates: pd.Index, is_logarithm: bool) -> Floats:
     )
 
 
-def require_dates(history: History) -> pd.Index:
+def require_dates(history: Recording) -> pd.Index:
     if history.trials is not None:
         raise ValueError("Holidays need one run of dates. Leave out the trials, or the holidays.")
-    if history.dates is None:
+    if history.axis.dates is None:
         raise ValueError(
             "Holidays need dates, and this series has none. Pass a pandas Series with a "
             "DatetimeIndex, or name the file's column of dates with --time; or leave holidays out."
         )
-    return history.dates
+    return history.axis.dates
 
 
 def check_country(country: Any) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsys.checks import as_choice, as_positive
+from dynsys.recording import Recording
 from dynsys.series import Floats, standardise
-from nets.history import History
 from nets.transforms.transformed import Transform
 
 METHODS = ("quartiles", "mahalanobis")
@@ -52,15 +52,15 @@ class ReplaceOutliers(Transform):
     method: str = "quartiles"
     coefficient: float = 1.5
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         as_choice(self.method, "method", METHODS)
         as_positive(self.coefficient, "coefficient")
 
-    def _apply_to_training(self, history: History) -> Floats:
+    def _apply_to_training(self, history: Recording) -> Floats:
         if self.method == "quartiles":
             is_outlier = self._is_high(history.y) | self._is_high(-history.y)
         else:
-            is_outlier = self._is_high(mahalanobis(np.column_stack([history.y, history.X])))
+            is_outlier = self._is_high(mahalanobis(np.column_stack([history.y, history.drivers])))
         self.outliers_ = np.flatnonzero(is_outlier)
         kept = np.flatnonzero(~is_outlier & ~np.isnan(history.y))
         y = history.y.copy()

@@ -1,35 +1,36 @@
 """A forecaster that works on a transformed series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Forecaster, Joint
-from nets.history import History
+from nets.inputs.lags import apart
 
 
 class Transform(BaseEstimator):
     """A causal change of variable, for `Transformed`. Positions in time stay as they are."""
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         """Learn from the training series, which may have gaps."""
 
-    def _learn(self, history: History) -> Self:
+    def _learn(self, history: Recording) -> Self:
         self._fit(history)
         return self
 
-    def _apply(self, history: History) -> Floats:
+    def _apply(self, history: Recording) -> Floats:
         """The transformed values; element t uses `y[:t + 1]` alone."""
         return history.y
 
-    def _apply_to_training(self, history: History) -> Floats:
+    def _apply_to_training(self, history: Recording) -> Floats:
         return self._apply(history)
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         """Bring rows of forecasts back to the units of `history`, this transform's input."""
         return forecast
 
@@ -40,9 +41,12 @@ class Transform(BaseEstimator):
     def _reads_drivers(self) -> bool:
         return False
 
-    def _drivers(self, history: History) -> Floats:
-        """The drivers that the model gets, with a row for each of `history.X`."""
-        return history.X
+    def _reads_the_clock(self) -> bool:
+        return False
+
+    def _drivers(self, history: Recording) -> Floats:
+        """The drivers that the model gets, with a row for each of `history.drivers`."""
+        return history.drivers
 
 
 @dataclass(repr=False, eq=False)
@@ -53,39 +57,42 @@ class Separately(Transform):
 
     transform: Transform
 
-    def _fit(self, history: History) -> None:
-        apart = history.separated(history.trial_length - 1)
+    def _fit(self, history: Recording) -> None:
+        whole = apart(history, history.trial_length - 1)
         self.copies_ = [
-            clone(self.transform)._learn(apart.channel(c)) for c in range(history.channels)
+            clone(self.transform)._learn(whole.take([c])) for c in range(history.channels)
         ]
 
-    def _apply(self, history: History) -> Floats:
+    def _apply(self, history: Recording) -> Floats:
         return self._in_each_trial("_apply", history)
 
-    def _apply_to_training(self, history: History) -> Floats:
+    def _apply_to_training(self, history: Recording) -> Floats:
         return self._in_each_trial("_apply_to_training", history)
 
-    def _in_each_trial(self, method: str, history: History) -> Floats:
+    def _in_each_trial(self, method: str, history: Recording) -> Floats:
         values = history.values.copy()
         for rows in history.stretches:
             for c, copy in enumerate(self.copies_):
                 if not np.isnan(values[rows, c]).all():
-                    values[rows, c] = getattr(copy, method)(history.trial(rows).channel(c))
+                    values[rows, c] = getattr(copy, method)(history.trial(rows).take([c]))
         return history.shaped(values)
 
-    def _invert(self, forecast: Floats, history: History, origins: Integers) -> Floats:
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
         each = zip(self.copies_, np.moveaxis(np.atleast_3d(forecast), 2, 0), strict=True)
-        parts = [t._invert(rows, history.channel(c), origins) for c, (t, rows) in enumerate(each)]
+        parts = [t._invert(rows, history.take([c]), origins) for c, (t, rows) in enumerate(each)]
         return history.shaped(np.dstack(parts))
 
     def _warmup(self) -> int:
         return max(copy._warmup() for copy in self.copies_)
 
-    def _drivers(self, history: History) -> Floats:
+    def _drivers(self, history: Recording) -> Floats:
         return self.transform._drivers(history)
 
     def _reads_drivers(self) -> bool:
         return self.transform._reads_drivers()
+
+    def _reads_the_clock(self) -> bool:
+        return self.transform._reads_the_clock()
 
 
 @dataclass(repr=False, eq=False)
@@ -130,7 +137,7 @@ class Transformed(Joint):
     model: Forecaster
     transforms: Sequence[Transform] = ()
 
-    def _fit(self, history: History) -> None:
+    def _fit(self, history: Recording) -> None:
         self._check_settings()
         resumes = getattr(self.model, "warm_start", False) and self.__sklearn_is_fitted__()
         is_plain = history.channels == 1 and history.trials is None
@@ -140,7 +147,7 @@ class Transformed(Joint):
             if not resumes:
                 transform._fit(history)
             y, X = transform._apply_to_training(history), transform._drivers(history)
-            history = replace(history, y=y, X=X)
+            history = history.with_values(y, drivers=X)
         model = clone(self.model)
         if resumes:
             model = self.model_.set_params(**model.get_params(deep=False))
@@ -148,7 +155,7 @@ class Transformed(Joint):
         self.transforms_: list[Transform] = transforms
         self.warmup_ = model.warmup_ + sum(transform._warmup() for transform in transforms)
 
-    def _forecast(self, history: History, origins: Integers, horizon: int) -> Floats:
+    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         stages = applied(self.transforms_, history)
         forecast = self.model_._predict(stages[-1], origins, horizon)
         return inverted(self.transforms_, stages, forecast, origins)
@@ -159,6 +166,9 @@ class Transformed(Joint):
     def _reads_drivers(self) -> bool:
         return self.model._reads_drivers() or any(t._reads_drivers() for t in self.transforms)
 
+    def _reads_the_clock(self) -> bool:
+        return self.model_._needs_a_start() or any(t._reads_the_clock() for t in self.transforms_)
+
     def _check_settings(self) -> None:
         if not isinstance(self.model, Forecaster):
             raise ValueError(f"model must be a forecaster, such as MLP(); got {self.model!r}.")
@@ -168,17 +178,20 @@ class Transformed(Joint):
             raise ValueError("transforms must be a list, such as [BoxCox(), Difference()].")
 
 
-def applied(transforms: Sequence[Transform], history: History) -> list[History]:
+def applied(transforms: Sequence[Transform], history: Recording) -> list[Recording]:
     """`history`, and then what each transform in turn makes of it."""
     stages = [history]
     for transform in transforms:
         last = stages[-1]
-        stages.append(replace(last, y=transform._apply(last), X=transform._drivers(last)))
+        stages.append(last.with_values(transform._apply(last), drivers=transform._drivers(last)))
     return stages
 
 
 def inverted(
-    transforms: Sequence[Transform], stages: Sequence[History], forecast: Floats, origins: Integers
+    transforms: Sequence[Transform],
+    stages: Sequence[Recording],
+    forecast: Floats,
+    origins: Integers,
 ) -> Floats:
     """Bring forecasts of the last stage back to the first."""
     for transform, stage in reversed(list(zip(transforms, stages, strict=False))):

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 import dynsys
 from dynsys import systems
-from dynsys.checks import as_recording
+from dynsys.door import as_recording
 
 LORENZ = pd.DataFrame(systems.lorenz(2000, all_variables=True), columns=list("xyz"))
 NOISE = np.random.default_rng(0).normal(size=(2000, 2))

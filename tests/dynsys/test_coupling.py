@@ -12,8 +12,8 @@ from statsmodels.stats.multitest import multipletests
 
 import dynsys
 from dynsys import systems
-from dynsys.checks import as_recording
 from dynsys.coupling.shifts import shifted_rows
+from dynsys.door import as_recording
 
 X, Y = systems.coupled_logistic(400, noise=0.02).T
 PAIRWISE = [

@@ -8,12 +8,12 @@ import pytest
 
 import nets
 from dynsys import systems
+from dynsys.recording import Recording
 from genetic import Effort, Genome, Search, Space
 from genetic.candidate import LATER_ITERATIONS, Candidate, evaluate
 from genetic.fitness import Holdout, typical_error
 from genetic.operators import Breeder
 from nets.core.training import Trainer
-from nets.history import History
 
 Y = systems.henon(500)
 SPACE = Space.sized(1, 2, samples=400, horizon=4)
@@ -75,7 +75,7 @@ def test_training_accumulates_along_a_lineage(result):
 )
 @pytest.mark.parametrize("power", [None, 0.5])
 def test_a_child_starts_as_its_parents_function(change, power, monkeypatch):
-    holdout, genome = Holdout.at_end(History.of(Y + 2), 4), Genome(hidden=(4,), power=power)
+    holdout, genome = Holdout.at_end(Recording.of(Y + 2), 4), Genome(hidden=(4,), power=power)
     parent = evaluate(genome, None, holdout, 0, 1.0, 400, 0)
     monkeypatch.setattr(Trainer, "train", lambda self, patterns, theta, *rest: theta)
     child = evaluate(replace(genome, **change), parent, holdout, 0, 1.0, 400, 1)
@@ -84,7 +84,7 @@ def test_a_child_starts_as_its_parents_function(change, power, monkeypatch):
 
 
 def test_a_dropped_lag_is_made_up_from_the_others(monkeypatch):
-    holdout = Holdout.at_end(History.of(systems.lorenz(800, dt=0.01)), 1)
+    holdout = Holdout.at_end(Recording.of(systems.lorenz(800, dt=0.01)), 1)
     parent = evaluate(Genome(inputs=8, hidden=(3,), input_noise=1e-3), None, holdout, 0, 1, 400, 0)
     monkeypatch.setattr(Trainer, "train", lambda self, patterns, theta, *rest: theta)
     child = evaluate(replace(parent.genome, uneven=(2,)), parent, holdout, 0, 1.0, 400, 1)
@@ -185,7 +185,7 @@ def test_typical_error_counts_a_halving_the_same_at_every_step():
 
 
 def test_sampled_origins_cover_every_phase_of_a_cycle():
-    holdout = Holdout.of(History(np.ones(6000), np.empty((6000, 0))), 3120, 5)
+    holdout = Holdout.of(Recording.of(np.ones(6000)), 3120, 5)
     assert np.bincount(holdout.origins % 12, minlength=12).min() >= 10
 
 

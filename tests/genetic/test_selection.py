@@ -5,14 +5,14 @@ import pytest
 
 import nets
 from dynsys import systems
+from dynsys.recording import Recording
 from genetic import Search, Space
 from genetic.fitness import Holdout
 from genetic.selection import select, strays
-from nets.history import History
 
 
 def holdout_of(y, split):
-    return Holdout.of(History(y, np.empty((len(y), 0))), split, 1)
+    return Holdout.of(Recording.of(y), split, 1)
 
 
 def noise(*shape, seed=0):
@@ -51,7 +51,7 @@ def test_a_block_that_misses_the_extremes_keeps_a_share_for_another_kind_of_mode
 
 
 def test_far_ahead_a_forecast_that_is_rarely_lost_beats_one_that_is_always_rough():
-    holdout = Holdout.of(History(np.resize([-1.0, 1.0], 1000), np.empty((1000, 0))), 780, 20)
+    holdout = Holdout.of(Recording.of(np.resize([-1.0, 1.0], 1000)), 780, 20)
     is_lost = np.arange(len(holdout.origins))[:, None] % 10 == 0
     rarely_lost = holdout.actual + np.where(is_lost, 1.0, 0.01)
     rough = holdout.actual + 0.1 * noise(*holdout.actual.shape)
@@ -62,14 +62,14 @@ def test_far_ahead_a_forecast_that_is_rarely_lost_beats_one_that_is_always_rough
 
 def test_two_long_forecasts_are_too_few_to_displace_the_defaults():
     rng = np.random.default_rng(0)
-    holdout = Holdout.of(History.of(rng.normal(size=3000)), 2400, 300)
+    holdout = Holdout.of(Recording.of(rng.normal(size=3000)), 2400, 300)
     actual = np.nan_to_num(holdout.actual)
     votes = np.stack([actual + size * rng.normal(size=actual.shape) for size in (1.0, 0.65)])
     assert select(votes, holdout, 1, 1)[0] > 0.7
 
 
 def test_a_forecast_strays_if_it_leaves_the_attractor_and_not_if_it_only_loses_the_orbit():
-    holdout = Holdout.of(History.of(systems.henon(1500)), 1100, 5)
+    holdout = Holdout.of(Recording.of(systems.henon(1500)), 1100, 5)
     exact = nets.Polynomial()._learn(holdout.training)
     growing = nets.MLP(1, ()).fit(1.05 ** np.arange(100.0))
     assert not strays(exact, holdout, 400)

@@ -63,7 +63,7 @@ def test_a_second_process_compiles_the_kernels_of_the_model(tmp_path):
     code = """
 import gc
 import dynsys
-from dynsys.checks import as_recording
+from dynsys.door import as_recording
 from dynsys.kernels.ahead import CompilingAhead
 from nets.dynamics import fitting, kalman, model
 

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nets
+from dynsys.timeaxis.calendar import calendar_season
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -124,6 +125,6 @@ def test_forecasts_skip_closed_hours_and_pass_the_year_2262():
     hours = hours[hours.hour.isin([8, 9, 10, 14, 15]) & (hours.day_of_week < 5)]
     model = nets.Naive().fit(pd.Series(np.arange(75.0), hours[:75]))
     assert model.predict(25).index.tolist() == hours[75:].tolist()
-    assert model.training_.calendar == 5
+    assert calendar_season(model.index_) == 5
     years = Y.set_axis(pd.date_range(end="2260", periods=84, freq="YS"))
     assert nets.Naive().fit(years).predict(5).index.year.tolist() == list(range(2261, 2266))

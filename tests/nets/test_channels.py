@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import nets
 from dynsys import systems
-from nets.history import as_history
+from dynsys.door import as_recording
 
 STATE = systems.henon(700, all_variables=True) * [1, 1e4]
 JOINT = [
@@ -79,7 +79,7 @@ def test_differences_and_time_start_afresh_in_each_trial():
     y, trials = np.concatenate([100 * k + np.arange(10.0) for k in range(4)]), np.arange(40) // 10
     model = nets.Transformed(nets.Mean(), [nets.Difference()]).fit(y, trials=trials)
     assert_allclose(model.predict(2), [310, 311])
-    assert list(as_history(y, trials=trials)[17:23].times) == [7, 8, 9, 0, 1, 2]
+    assert list(as_recording(y, trials=trials)[17:23].times) == [7, 8, 9, 0, 1, 2]
 
 
 def test_a_backtest_holds_out_whole_trials_and_names_the_channels():

@@ -14,7 +14,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 import nets
-from nets import codec
+from genetic import codec
 
 TRAINING, HORIZON, SEASON = 120, 5, 6
 _rng = np.random.default_rng(0)

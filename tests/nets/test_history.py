@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nets
-from dynsys.checks import as_recording
+from dynsys.door import checked
 
 Y = 10 + np.sin(np.arange(80.0))
 NESTED = nets.Committee(
@@ -21,11 +21,11 @@ def checks(monkeypatch):
 
     def counted(y, *arguments, **options):
         lengths.append(len(y))
-        return as_recording(y, *arguments, **options)
+        return checked(y, *arguments, **options)
 
     for name, module in list(sys.modules.items()):
-        if name.startswith(("nets.", "dynsys.")) and hasattr(module, "as_recording"):
-            monkeypatch.setattr(module, "as_recording", counted)
+        if name.startswith(("nets.", "dynsys.")) and hasattr(module, "checked"):
+            monkeypatch.setattr(module, "checked", counted)
     return lengths
 
 

@@ -11,12 +11,13 @@ from scipy.signal import lfilter
 import dynsys
 import lagwise
 import nets
+from dynsys.door import as_recording
 from dynsys.linear.harmonics import season_p_value
+from dynsys.recording import Recording
 from genetic import Effort, Genome
 from genetic.fitness import Holdout
 from lagwise.forecasting.guard import naive_forecasts, unbeaten_lag
 from lagwise.forecasting.seasons import in_words, rule_name, seasons_of
-from nets.history import History, as_history
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")
 
@@ -35,7 +36,7 @@ def cycles(n, *seasons, seed=0):
 
 def found(y):
     diagnosis = SimpleNamespace(season=dynsys.seasonal_period(np.asarray(y)), verdict="stochastic")
-    return seasons_of(as_history(y), diagnosis)
+    return seasons_of(as_recording(y), diagnosis)
 
 
 def fitted(y, horizon, X=None, **settings):
@@ -76,7 +77,7 @@ def test_seasons_are_found_without_dates(seasons):
 def test_an_unreliable_season_is_not_used():
     doubtful = SimpleNamespace(period=17.0, reliable=False)
     diagnosis = SimpleNamespace(season=doubtful, verdict="stochastic")
-    assert seasons_of(History.of(noise(100)), diagnosis) == ()
+    assert seasons_of(Recording.of(noise(100)), diagnosis) == ()
 
 
 def test_naive_rules_are_named_by_the_calendar():
@@ -144,7 +145,7 @@ def test_when_nothing_beats_a_naive_rule_the_forecast_is_that_rule():
     ids=["ahead", "behind", "clearly behind of late", "too few errors to tell"],
 )
 def test_the_guard_weighs_the_evidence(points, earlier, final, lag):
-    history = History.of(noise(2 * points).cumsum())
+    history = Recording.of(noise(2 * points).cumsum())
     blocks = [
         Holdout.of(history[: points * 3 // 2], points, 1),
         Holdout.of(history, points * 3 // 2, 1),

@@ -59,9 +59,9 @@ def test_an_absent_row_is_a_gap_in_its_trial():
     by_label = observe(frame.drop(columns="run"), trials=frame["run"])
     for seen in (by_name, by_label):
         assert_array_equal(seen.y, np.where(np.arange(24)[:, None] == 11, np.nan, Y))
-        assert_array_equal(seen.recording().trials, np.repeat([0, 1, 2], 8))
-        assert seen.dt == 0.25
-        assert "no row for 1 time" in seen.warnings[0]
+        assert_array_equal(seen.trials, np.repeat([0, 1, 2], 8))
+        assert seen.axis.dt == 0.25
+        assert "no row for 1 time" in seen.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -83,20 +83,20 @@ def test_every_kind_of_source_gives_the_same_values_and_step(tmp_path):
     others = (frame, frame[::-1], frame.set_index("t"), polars.DataFrame(frame.to_dict("list")))
     for source in (path, str(path), read(path), read(path).y, *others):
         seen = observe(source)
-        assert_array_equal(seen.recording().values, Y[:, :1])
-        assert (seen.dt, seen.index[-1], seen.warnings) == (0.25, 5.75, ())
-    assert (observe(Y).dt, observe(Y).index) == (None, None)
+        assert_array_equal(seen.values, Y[:, :1])
+        assert (seen.axis.dt, seen.axis.index[-1], seen.notes) == (0.25, 5.75, ())
+    assert (observe(Y).axis.dt, observe(Y).axis.index) == (None, None)
 
 
 def test_a_frame_keeps_its_channels_and_a_file_asks_for_them():
     assert_array_equal(observe(ONE).y, Y)
-    assert observe(pd.DataFrame(Y)).y.columns.tolist() == [0, 1]
+    assert observe(pd.DataFrame(Y)).names == (0, 1)
     with pytest.raises(ValueError, match=r"channels=.*lagwise\.read"):
         observe(csv(ONE))
 
 
 def test_a_given_step_wins():
-    assert (observe(ONE, fs=250).dt, observe(ONE, dt=2).dt) == (0.004, 2)
+    assert (observe(ONE, fs=250).axis.dt, observe(ONE, dt=2).axis.dt) == (0.004, 2)
     with pytest.raises(ValueError, match="not both"):
         observe(ONE, dt=1, fs=1)
 
@@ -104,7 +104,7 @@ def test_a_given_step_wins():
 @pytest.mark.filterwarnings("ignore::lagwise.ForecastWarning")
 def test_a_forecaster_takes_a_file_or_a_table_with_its_step_and_drivers(tmp_path, monkeypatch):
     steps = []
-    monkeypatch.setattr(auto, "analyze", lambda _, dt, **__: steps.append(dt))
+    monkeypatch.setattr(auto, "analyze", lambda y, dt: steps.append(dt or y.axis.dt))
     frame = pd.DataFrame({"t": np.arange(48) / 4, "a": Y.ravel(), "heat": Y.T.ravel()})
     frame[["t", "a"]].to_csv(path := tmp_path / "a.csv", index=False)
     least = Effort(work=0.01, population=1, finalists=1, max_weights=10, max_patterns=50)

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.seasonal import MSTL
 
 import nets
+from dynsys.recording import Recording
 from nets import Transformed
-from nets.history import History
 
 T = np.arange(24 * 7 * 7)
 DAY, WEEK = 3 * np.sin(2 * np.pi * T / 24), 4.0 * (T // 24 % 7 >= 5)
@@ -19,7 +19,7 @@ def noise(n, seed=0):
 
 def test_the_decomposition_is_that_of_statsmodels():
     y = DAY * (1 + T / 2000) + WEEK + 0.01 * T + 0.3 * noise(len(T))
-    ours = nets.Decompose([24, 168])._learn(History.of(y)).components_
+    ours = nets.Decompose([24, 168])._learn(Recording.of(y)).components_
     theirs = MSTL(y, periods=(24, 168), stl_kwargs={"seasonal_deg": 0, "inner_iter": 2}).fit()
     assert_allclose(ours, theirs.seasonal, atol=0.03)
 
@@ -64,7 +64,7 @@ def test_a_driver_gets_its_own_effect_and_none_of_the_trend_or_the_season():
         x = noise(48, seed) + 0.05 * t + np.sin(2 * np.pi * t / 12)  # it shares both with y
         y = t + 10 * np.sin(2 * np.pi * t / 12) + 3 * x + noise(48, 100 + seed)
         X = np.column_stack([x, noise(48, 200 + seed)])
-        effects = nets.DriverEffects(12)._learn(History(y, X))
+        effects = nets.DriverEffects(12)._learn(Recording.of(y, drivers=X))
         found.append(effects.coefficients_[:, 0] / effects.scale_)
     assert_allclose(np.mean(found, axis=0), [3, 0], atol=0.2)
     assert np.median(np.abs(found)[:, 1]) < 0.05  # least squares would give it 0.11

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import spatial, stats
 from statsmodels.tsa.seasonal import seasonal_decompose
 
+from dynsys.recording import Recording
 from nets import (
     MLP,
     BoxCox,
@@ -17,7 +18,6 @@ from nets import (
     SeasonalNaive,
     Transformed,
 )
-from nets.history import History
 from nets.transforms.outliers import mahalanobis
 
 T = np.arange(96)
@@ -25,7 +25,7 @@ SALES = (50 + T) * (1 + 0.3 * np.sin(T * np.pi / 6)) + np.random.default_rng(0).
 
 
 def history(y, start=0):
-    return History(np.asarray(y, dtype=float), np.empty((len(y), 0)), start)
+    return Recording.of(np.asarray(y, dtype=float), start=start)
 
 
 def fitted(transform, y, X=None):

@@ -1,47 +1,65 @@
-"""The rows of a pandas object, put in order of time with a slot for each step."""
+"""The time axis: the rows of an index, put in order with a slot for each step."""
 
-import inspect
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from nets.timeaxis.axis import find_spacing, future_index, pandas_step, positions
-from nets.timeaxis.rounding import unrounded
-from nets.timeaxis.spacing import SparseError, UnevenError, check_density, counted, moment
-
-_OUR_PACKAGES = ("dynsys", "nets", "genetic", "lagwise")
+from dynsys.series import Floats, Integers
+from dynsys.timeaxis.calendar import as_dates
+from dynsys.timeaxis.rounding import unrounded
+from dynsys.timeaxis.spacing import SparseError, UnevenError, check_density, counted, moment
+from dynsys.timeaxis.steps import find_spacing, future_index, pandas_step, positions
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
-    """The even `index`, and the position in it of each row as it was given.
+class TimeAxis:
+    """The even steps on which a recording lies. An array has no `index`.
 
-    `doubt` says what was odd about the times. `dt` is their step, if they are numbers or durations.
+    `slots` holds the step of each row as it was given, if any moved, and `doubt` says what was odd
+    about their times. `dt` is the step as a number, and `fs` the rate in hertz, where known. Time
+    starts afresh in each trial, and `zero` is the row at which it last did.
     """
 
-    index: pd.Index
-    slots: np.ndarray
+    _stored_as = "dynsys.TimeAxis"
+
+    index: pd.Index | None = None
+    slots: Integers | None = None
     doubt: str = ""
     dt: float | None = None
-
-    @classmethod
-    def as_given(cls, index: pd.Index, doubt: str = "") -> Self:
-        """Each row where it is."""
-        return cls(index, np.arange(len(index)), doubt)
+    fs: float | None = None
+    zero: int = 0
 
     @property
-    def changes_rows(self) -> bool:
-        return not np.array_equal(self.slots, np.arange(len(self.index)))
+    def labels(self) -> pd.Index | None:
+        """The index of the last trial, or all of it: the first label is at the time 0."""
+        return self.index if self.index is None or not self.zero else self.index[self.zero :]
 
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """Floats with a row for each given row, laid on the even index with NaN at gaps."""
-        even = np.full((len(self.index), *values.shape[1:]), np.nan)
-        even[self.slots] = values
+    @property
+    def dates(self) -> pd.Index | None:
+        return as_dates(self.labels)
+
+    def spread(self, given: NDArray[Any]) -> NDArray[Any]:
+        """Rows as they were given, laid on the steps, with NaN at gaps."""
+        if self.slots is None or self.index is None:
+            return given
+        even = np.full((len(self.index), *given.shape[1:]), np.nan)
+        even[self.slots] = given
         return even
+
+    def as_given(self, values: Floats) -> Floats:
+        """The reverse of `spread`."""
+        return values if self.slots is None else values[self.slots]
+
+    def steps_of(self, rows: Any) -> Any:
+        """Positions among the given rows, as steps. Bad ones stay bad."""
+        if self.slots is None or self.index is None or np.asarray(rows).dtype.kind not in "iu":
+            return rows
+        rows, slots = np.asarray(rows), np.append(self.slots, len(self.index))
+        return np.where((rows >= 0) & (rows < len(slots)), slots[rows.clip(0, len(slots) - 1)], -1)
 
 
 def times_of(index: Any) -> pd.Index | None:
@@ -63,7 +81,7 @@ def times_of(index: Any) -> pd.Index | None:
     return None
 
 
-def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> Placement:
+def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> TimeAxis:
     """Sort the rows and find their gaps. An index that is even already is kept as it is.
 
     Where the times allow no even axis, the rows are taken one a step, with a `doubt`. Dates are
@@ -78,12 +96,12 @@ def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> Placement:
         and isinstance(index, pd.DatetimeIndex)
         and index.freq.n > 0
     ):
-        return Placement.as_given(index)
+        return TimeAxis(index)
     times = times_of(index)
     if times is None or len(index) < 2:
-        return Placement.as_given(index, _holes(index))
+        return TimeAxis(index, doubt=_holes(index))
     if times.hasnans or (times.dtype.kind == "f" and np.isinf(times).any()):
-        return Placement.as_given(index, "lacks a time in some rows, so its rows were not sorted")
+        return TimeAxis(index, doubt="lacks a time in some rows, so its rows were not sorted")
     order, doubts = np.arange(len(times)), []
     if not times.is_monotonic_increasing:
         order = order[::-1] if times.is_monotonic_decreasing else times.argsort(kind="stable")
@@ -96,8 +114,8 @@ def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> Placement:
             "as a step. To merge them, use lagwise.read with aggregate="
         )
         if doubts:  # several series, one after another
-            return Placement.as_given(index, doubt)
-        return Placement(index[order], order.argsort(), doubt)
+            return TimeAxis(index, doubt=doubt)
+        return TimeAxis(index[order], order.argsort(), doubt)
     try:
         even, slots, dt = _even(ordered, axis)
     except (UnevenError, SparseError) as error:
@@ -105,7 +123,7 @@ def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> Placement:
             f"is not evenly spaced (the usual step is {error.words}), and each row was taken as a "
             "step. To resample it, use lagwise.read with step="
         )
-        return Placement(index[order], order.argsort(), ". It ".join(doubts))
+        return TimeAxis(index[order], order.argsort(), ". It ".join(doubts))
     if absent := len(even) - len(index):
         first = moment(even[slots[np.argmax(np.diff(slots) > 1)] + 1])
         doubts.append(
@@ -113,15 +131,8 @@ def place(index: pd.Index, axis: pd.DatetimeIndex | None = None) -> Placement:
             "the rows one after another, pass the values alone"
         )
     labels = _like(index, even) if absent else index[order] if order[0] or doubts else index
-    return Placement(labels, slots[order.argsort()], ". It ".join(doubts), dt)
-
-
-def warn(message: str) -> None:
-    """Issue a warning at the line that called into these packages."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_PACKAGES:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    moved = slots[order.argsort()] if absent or order[0] or doubts else None
+    return TimeAxis(labels, moved, ". It ".join(doubts), dt)
 
 
 def _even(times: pd.Index, axis: pd.DatetimeIndex | None) -> tuple[pd.Index, np.ndarray, Any]:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from nets.timeaxis.spacing import low_median
+from dynsys.timeaxis.spacing import low_median
 
 # Times here are microseconds on the wall clock since a Monday's midnight.
 MONDAY = np.datetime64("1970-01-05", "us")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nets.timeaxis.spacing import NOTICEABLE, Spacing, count_steps
+from dynsys.timeaxis.spacing import NOTICEABLE, Spacing, count_steps
 
 # A clock that wanders keeps to a band this many steps wide. A skipped row makes the band a whole
 # step wide, once there are enough rows to show it.

@@ -5,8 +5,8 @@ names and calls nothing from it. A class whose fields reach a kernel, which trus
 checks them in `_check_stored`.
 
 A class may be stored if it declares `_stored_as = "package.Name"` itself. That name never changes,
-so the class is free to. Likewise `_stored_fields = {"new": "old"}` keeps the stored name of a field
-that was renamed. A field that a file lacks, since it was added later, takes its default.
+so the class is free to. A field that a file lacks, since it was added later, takes its default.
+Any other change needs a migration.
 """
 
 import hashlib
@@ -16,16 +16,16 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import MISSING, fields
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nets.timeaxis.stored import from_fields, to_fields
-
-PACKAGES = ("dynsys", "nets", "genetic", "lagwise")
+from dynsys.quiet import PACKAGES
+from genetic.migrations import upgraded
+from genetic.stored_index import from_fields, to_fields
 
 
 class Encoder:
@@ -81,24 +81,25 @@ def from_npy(content: bytes) -> NDArray[Any]:
     return np.load(io.BytesIO(content), allow_pickle=False)
 
 
-def decode(value: Any, array_for: Callable[[str], NDArray[Any]]) -> Any:
-    """The reverse of `Encoder`."""
+def decode(value: Any, array_for: Callable[[str], NDArray[Any]], migrate: bool = False) -> Any:
+    """The reverse of `Encoder`. A value in an earlier release's format needs `migrate`."""
+    inner = partial(decode, array_for=array_for, migrate=migrate)
     match value:
         case list():
-            return [decode(item, array_for) for item in value]
+            return list(map(inner, value))
         case {"float": text}:
             return float(text)
         case {"array": key}:
             return array_for(key)
         case {"index": parts}:
-            return from_fields(**decode(parts, array_for))
+            return from_fields(**inner(parts))
         case {"tuple": items}:
-            return tuple(decode(items, array_for))
+            return tuple(inner(items))
         case {"dict": pairs}:
-            return dict(decode(pairs, array_for))
+            return dict(inner(pairs))
         case {"class": name, "fields": stored}:
-            state = {key: decode(field, array_for) for key, field in stored.items()}
-            return _record(record_classes()[name], state)
+            state = {key: inner(field) for key, field in stored.items()}
+            return _record(*(upgraded(name, state) if migrate else (name, state)))
     return value
 
 
@@ -124,20 +125,17 @@ def _record_classes(modules_loaded: int) -> dict[str, type]:
 
 
 def _state(record: Any) -> dict[str, Any]:
-    """The record's fields, under their stored names."""
     state = record._asdict() if hasattr(record, "_asdict") else record.__getstate__()
-    renamed = getattr(record, "_stored_fields", {})
     return {
-        renamed.get(name, name): value
+        name: value
         for name, value in (state or {}).items()
         if not isinstance(getattr(type(record), name, None), cached_property)
     }
 
 
-def _record(kind: Any, stored: dict[str, Any]) -> Any:
+def _record(name: str, state: dict[str, Any]) -> Any:
     """The reverse of `_state`."""
-    renamed = {old: new for new, old in getattr(kind, "_stored_fields", {}).items()}
-    state = {renamed.get(name, name): value for name, value in stored.items()}
+    kind: Any = record_classes()[name]
     if issubclass(kind, tuple):
         return kind(**state)
     for field in fields(kind):

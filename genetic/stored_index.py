@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nets.timeaxis.dated import with_step
+from dynsys.timeaxis.dated import with_step
 
 
 def to_fields(index: pd.Index) -> dict[str, Any]:

@@ -1,13 +1,38 @@
-"""The date of any position in time, and the time that the clocks show."""
+"""What dates say: the cycles of the calendar, the date of any step, and the clocks' changes."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dynsys.series import Integers
-from nets.timeaxis.axis import future_index
+from dynsys.timeaxis.schedule import Schedule
+from dynsys.timeaxis.steps import frequency_of, future_index, is_even
 
 DAY = pd.Timedelta(days=1)
 WEEK = 7 * DAY
+# The steps in a season, by the name of pandas' step.
+SEASONS = {"h": 24, "D": 7, "B": 5, "W": 365.25 / 7}
+SEASONS |= dict.fromkeys(["M", "MS", "ME"], 12) | dict.fromkeys(["Q", "QS", "QE"], 4)
+
+
+def as_dates(index: Any) -> pd.Index | None:
+    """The index, if it holds several dates."""
+    is_dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and len(index) > 1
+    return index if is_dated else None
+
+
+def calendar_season(index: Any) -> float | None:
+    """The season that goes with the step of a dated index."""
+    if as_dates(index) is None or not (isinstance(index, pd.PeriodIndex) or is_even(index)):
+        return None
+    step: Any = index.freq or frequency_of(index)
+    if isinstance(step, Schedule | pd.offsets.BusinessHour):
+        rows = int(index.normalize().value_counts().mode().iloc[0])  # those of an open day
+        return rows if rows > 1 else None
+    if step.n != 1 or type(step) is pd.DateOffset:
+        return None
+    return SEASONS.get(step.rule_code.split("-")[0])
 
 
 def dates_at(dates: pd.Index, start: int, count: int) -> pd.DatetimeIndex:

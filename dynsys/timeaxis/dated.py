@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
-from nets.timeaxis.schedule import Schedule
-from nets.timeaxis.spacing import (
+from dynsys.timeaxis.schedule import Schedule
+from dynsys.timeaxis.spacing import (
     JITTER,
     NOTICEABLE,
     Spacing,

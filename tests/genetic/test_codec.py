@@ -10,7 +10,8 @@ from types import ModuleType
 import pytest
 
 from dynsys.result import GeometricResult, Result, TimedResult
-from nets import Forecaster, codec
+from genetic import codec
+from nets import Forecaster
 from nets.local.base import LocalModel
 from nets.networks.recurrent import ContextNetwork, RecurrentNetwork
 from nets.transforms.transformed import Transform
@@ -52,10 +53,9 @@ def test_every_model_and_result_has_a_stored_name_of_its_own():
 
 @dataclass(frozen=True)
 class Later:
-    """Was `dynsys.Early(size, old)`."""
+    """Was `dynsys.Early(size, new)`."""
 
     _stored_as = "dynsys.Early"
-    _stored_fields = {"new": "old"}  # noqa: RUF012
 
     size: int
     new: str
@@ -69,7 +69,7 @@ def early(monkeypatch):
     module.Later = Later
     monkeypatch.setitem(sys.modules, module.__name__, module)
     codec._record_classes.cache_clear()
-    yield {"class": "dynsys.Early", "fields": {"size": 3, "old": "a"}}
+    yield {"class": "dynsys.Early", "fields": {"size": 3, "new": "a"}}
     codec._record_classes.cache_clear()
 
 
@@ -77,7 +77,7 @@ def test_a_class_that_moved_and_grew_reads_its_old_records(early):
     assert vars(codec.decode(early, {}.get)) == {"size": 3, "new": "a", "added": 0.5, "listed": []}
 
 
-def test_it_writes_the_old_names_too(early):
+def test_it_keeps_its_stored_name(early):
     early["fields"] |= {"added": 2.0, "listed": [1]}
     assert json.dumps(codec.Encoder()(Later(3, "a", 2.0, [1]))) == json.dumps(early)
 

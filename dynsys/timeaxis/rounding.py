@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from nets.timeaxis.dated import seconds
-from nets.timeaxis.numeric import resolution, simple_steps
-from nets.timeaxis.spacing import JITTER, MOST_SLOTS_PER_ROW, low_median
+from dynsys.timeaxis.dated import seconds
+from dynsys.timeaxis.numeric import resolution, simple_steps
+from dynsys.timeaxis.spacing import JITTER, MOST_SLOTS_PER_ROW, low_median
 
 # One gap or doubled row fits a rounded clock as well. So many odd steps must fall into line.
 FEWEST_ODD_STEPS = 4

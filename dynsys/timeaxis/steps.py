@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nets.timeaxis import dated
-from nets.timeaxis.numeric import of_numbers
-from nets.timeaxis.schedule import Schedule
-from nets.timeaxis.spacing import Spacing, SparseError, UnevenError, low_median
+from dynsys.timeaxis import dated
+from dynsys.timeaxis.numeric import of_numbers
+from dynsys.timeaxis.schedule import Schedule
+from dynsys.timeaxis.spacing import Spacing, SparseError, UnevenError, low_median
 
 _MONTHS = {"M": 1, "Q": 3, "Y": 12}
 
@@ -28,7 +28,7 @@ def pandas_step(dates: pd.DatetimeIndex) -> Any:
     return dated.with_step(dates, step).freq if step else None
 
 
-def step_of(dates: pd.DatetimeIndex) -> Any:
+def frequency_of(dates: pd.DatetimeIndex) -> Any:
     """A pandas offset or a `Schedule`. Uneven dates get their usual step."""
     if step := pandas_step(dates):
         return step
@@ -54,7 +54,7 @@ def future_index(index: pd.Index, count: int, axis: Any = None) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex):
         known = axis if isinstance(axis, pd.DatetimeIndex) and is_even(axis) else index.dropna()
         if known.freq is not None or known.min() < known.max():
-            return _dates_after(index.dropna(), count, step_of(known)).rename(index.name)
+            return _dates_after(index.dropna(), count, frequency_of(known)).rename(index.name)
     if len(index) > 1 and index.dtype.kind in "iufm":
         labels = index.to_numpy()
         step = low_median(np.diff(labels))
@@ -71,7 +71,7 @@ def is_even(dates: pd.DatetimeIndex) -> bool:
 
 def positions(axis: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> np.ndarray:
     """The steps from the start of an even `axis`, carried on both ways, to each of `dates`."""
-    step = step_of(axis)
+    step = frequency_of(axis)
     if axis.tz is not None and dates.tz is not None:
         dates = dates.tz_convert(axis.tz)
     if dated.is_duration(step) and axis.tz is not None and dates.tz is not None:
