@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
+EXACT = 1e-10  # of the standard deviation: a smaller difference is rounding
+
 
 def spread(series: Floats) -> float:
     """The standard deviation, safe from overflow and underflow at any scale."""
@@ -41,6 +43,13 @@ def thinned(count: int, most: int | None) -> Integers:
         return np.arange(count)
     edges = np.linspace(0, count, most + 1).astype(np.int64)
     return np.random.default_rng(0).integers(edges[:-1], edges[1:])
+
+
+def evenly(count: int, most: int) -> Integers:
+    """Up to `most` of `range(count)`, in order, by golden-ratio steps, which follow no cycle."""
+    if count <= most:
+        return np.arange(count)
+    return np.unique((np.arange(most) * (np.sqrt(5) - 1) / 2 % 1 * count).astype(np.int64))
 
 
 def covering_rows(known: Integers, most: int, pieces: int) -> Integers:

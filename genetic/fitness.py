@@ -8,7 +8,7 @@ import numpy as np
 
 from dynsys.checks import TooShortError
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers
+from dynsys.series import EXACT, Floats, Integers, evenly
 from nets import Forecaster
 
 HELD_OUT_SHARE = 0.22
@@ -17,7 +17,6 @@ MAX_HISTORY = 50_000  # older values would add cost, and nothing that small netw
 ORIGINS = (80, 240)  # the fewer for long forecasts, whose cost and whose overlap are greater
 FORECAST_STEPS = 8000
 TRACKING_SHARE = 0.75  # of a far-ahead score; the rest still charges for rare blow-ups
-EXACT = 1e-10  # errors below this share of the deviation are rounding, and tie
 
 
 @dataclass(frozen=True)
@@ -71,11 +70,7 @@ class Holdout:
         if history.trials is not None:
             depths = history.depths[origins]
             origins = origins[depths >= min(history.trial_length // 2, depths.max())]
-        most = int(np.clip(FORECAST_STEPS // steps, *ORIGINS))
-        if len(origins) > most:
-            # Steps of the golden ratio spread evenly and cannot lock on to a cycle.
-            shares = np.arange(most) * (np.sqrt(5) - 1) / 2 % 1
-            origins = origins[np.unique((shares * len(origins)).astype(np.int64))]
+        origins = origins[evenly(len(origins), int(np.clip(FORECAST_STEPS // steps, *ORIGINS)))]
         return cls(history, split, origins, min(steps, int(history.remaining[origins].max()) + 1))
 
     @classmethod
