@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
+import pandas as pd
 
 from dynsys.recording import Lags
 
@@ -19,6 +20,7 @@ else:  # so that any module can name these without the cost of importing matplot
     Axes = Axis = Any
 
 Record = TypeVar("Record")
+Shown = Sequence[str | pd.DataFrame]
 
 CHOSEN = "#d1495b"  # the colour of whatever was read from a curve
 DATA = "#1f5f8b"
@@ -37,8 +39,45 @@ def record(cls: type[Record]) -> type[Record]:
     return dataclass(frozen=True, kw_only=True, repr=False, eq=False)(cls)
 
 
+class Displayed:
+    """Something that prints, shows in a notebook and draws itself.
+
+    A subclass writes `_shown` and `_draw`. If it is a dataclass, it needs `repr=False`.
+    """
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the result: for an estimate, the curve that it was read from.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+        """
+        return on_axes(self._draw, ax)
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            part if isinstance(part, str) else part.to_string(**_layout(part))
+            for part in self._shown()
+        )
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<p>{escape(part)}</p>" if isinstance(part, str) else part.to_html(**_layout(part))
+            for part in self._shown()
+        )
+
+    def _shown(self) -> Shown:
+        """Sentences and tables, in order, as plain text that is not yet escaped."""
+        raise NotImplementedError
+
+    def _draw(self, ax: Axes) -> None:
+        """Draw on `ax`. Whatever is given a label goes into a legend."""
+        raise NotImplementedError
+
+
 @record
-class Result:
+class Result(Displayed):
     """An estimate, and whether to trust it.
 
     Attributes
@@ -66,25 +105,14 @@ class Result:
             shown.append(f"unreliable: {self.reason}")
         return f"{type(self).__name__}({', '.join(shown)})"
 
-    def _repr_html_(self) -> str:
-        rows = {name: _brief(getattr(self, name)) for name in self._headline}
-        rows["reliable" if self.reliable else "unreliable"] = self.reason or "yes"
-        cells = (f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in rows.items())
-        return f"<table><caption>{type(self).__name__}</caption>{''.join(cells)}</table>"
-
     def to_dict(self) -> dict[str, Any]:
         """The estimate, its curve and its settings as strict JSON, with None for NaN."""
         return plain(self)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the curve that the estimate was read from.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw. By default, a new figure.
-        """
-        return on_axes(self._draw, ax)
+    def _shown(self) -> Shown:
+        rows = {name: _brief(getattr(self, name)) for name in self._headline}
+        rows["reliable" if self.reliable else "unreliable"] = self.reason or "yes"
+        return [pd.DataFrame({type(self).__name__: rows})]
 
     def _draw(self, ax: Axes) -> None:
         """A result with no curve shows its reason."""
@@ -182,10 +210,16 @@ def time_unit(dt: float, fs: float | None = None) -> str:
     return "sample" if dt == 1 else "time unit"
 
 
+def _layout(table: pd.DataFrame) -> dict[str, Any]:
+    """How a table is shown. An index that only numbers the rows is left out."""
+    is_labelled = table.index.name is not None or table.index.dtype.kind != "i"
+    return {"index": is_labelled, "float_format": _brief, "na_rep": "", "max_rows": 60}
+
+
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray | tuple):
         return f"({', '.join(_brief(item) for item in value)})"
-    return f"{value:.4g}" if isinstance(value, float) else repr(value)
+    return f"{value:.4g}" if isinstance(value, float | np.floating) else repr(value)
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = FIGURE_SIZE) -> Axes:
