@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 import lagwise
-from lagwise.forecasting.auto import forecast_table
+from lagwise.forecasting.levels import forecast_table
 from lagwise.report.charts import draw_fan
 from lagwise.report.page import STYLE
 

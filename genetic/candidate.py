@@ -1,5 +1,6 @@
 """Training and scoring one model. These are the tasks that workers run."""
 
+import re
 from collections.abc import Iterable
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
@@ -20,10 +21,8 @@ PENALTY = 1e6
 # The most iterations in a task. A first one is brief, since more may overfit a short series.
 FIRST_ITERATIONS, LATER_ITERATIONS = 24, 100
 PATTERNS_PER_WEIGHT = 10  # a longer series is sampled
-REFIT_ITERATIONS = 20
 LEAST_WEIGHTS = 120  # a smaller network gets as many patterns as one of this size
 WORK_OF_A_TASK = 0.012  # wiring, scoring and copying, beside the training that networks count
-MAX_REFIT_LOSS = 1.25  # a refit that errs so much more on what it has now seen has gone unstable
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Candidate:
     status : str
         "trained"; "converged" if more training did not help; or "failed:" and the reason.
     forecasts : array or None
-        A baseline's, kept only until the members are chosen: local models are slow to repeat.
+        Of the later block. A search leaves them out, and `Holdout.forecasts` makes them.
     """
 
     _stored_as = "genetic.Candidate"
@@ -118,7 +117,7 @@ def fit_and_score(candidate: Candidate, holdout: Holdout) -> Candidate:
         return replace(candidate, model=None, error=PENALTY, status=f"failed: {failure}")
     candidate = replace(candidate, error=min(holdout.error(forecasts), PENALTY / 2))
     if candidate.genome is None:
-        return replace(candidate, forecasts=forecasts)
+        return candidate
     network = network_of(model)
     unit = holdout.deviation if holdout.history.channels > 1 else 1.0
     first = holdout.actual[:, 0] / unit, forecasts[:, 0] / unit
@@ -133,17 +132,25 @@ def fit_and_score(candidate: Candidate, holdout: Holdout) -> Candidate:
     )
 
 
-def refit(model: nets.Forecaster, check: Holdout, work: float, patterns: int) -> nets.Forecaster:
-    """Fit a copy on all of `check`. A network goes on from its weights, if it then stays stable."""
-    history = check.history
-    if isinstance(model, nets.Polynomial):
-        return model._settled()._learn(history)
-    if not getattr(network_of(model), "warm_start", False):
-        return clone(model)._learn(history)
-    limits = {"max_iter": REFIT_ITERATIONS, "max_work": work, "max_patterns": patterns}
-    renewed = _resumable(model, **limits)._learn(history)
-    after, before = (check.error(check.forecasts(each)) for each in (renewed, model))
-    return renewed if after <= MAX_REFIT_LOSS * before else deepcopy(model)._remember(history)
+def name_of(model: nets.Forecaster) -> str:
+    """A short name for a model that has no genome at hand."""
+    if isinstance(model, nets.Transformed):
+        transforms = (type(transform).__name__ for transform in model.transforms)
+        return ", after ".join([name_of(model.model), *transforms])
+    if isinstance(model, nets.Committee):
+        return f"{type(model.members[0]).__name__} on {len(model.members)} windows"
+    if isinstance(model, nets.MLP) and not model.hidden:
+        return "linear autoregression"
+    if isinstance(model, nets.LocalLinear) and isinstance(model.lags, list):
+        return f"LocalLinear on {max(model.lags)} steps"
+    name = " ".join(repr(model).split()).removesuffix("()")
+    return re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.5g}", name)
+
+
+def lag_of(candidate: Candidate) -> int:
+    """How far back it looks, if it is a naive rule; else 0."""
+    model = candidate.model
+    return model.warmup_ if isinstance(model, nets.Naive | nets.SeasonalNaive) else 0
 
 
 def network_of(model: nets.Forecaster) -> Any:
@@ -154,7 +161,7 @@ def network_of(model: nets.Forecaster) -> Any:
 def _trained_further(candidate: Candidate, holdout: Holdout, **limits: float) -> Candidate:
     """Go on training, and keep the new weights only if the later block prefers them."""
     assert candidate.model is not None
-    model, work = _resumable(candidate.model, **limits), candidate.work + WORK_OF_A_TASK
+    model, work = resumable(candidate.model, **limits), candidate.work + WORK_OF_A_TASK
     further = fit_and_score(replace(candidate, model=model, work=work), holdout)
     if further.error < candidate.error:
         return further
@@ -172,7 +179,7 @@ def _heir(model: nets.Forecaster, parent: nets.Forecaster) -> nets.Forecaster:
     return heir
 
 
-def _resumable(model: nets.Forecaster, **settings: float) -> nets.Forecaster:
+def resumable(model: nets.Forecaster, **settings: float) -> nets.Forecaster:
     """A copy whose next fit goes on from the present weights, with these settings."""
     model = deepcopy(model)
     (model.model if isinstance(model, nets.Transformed) else model).set_params(**settings)

@@ -99,7 +99,7 @@ def decode(value: Any, array_for: Callable[[str], NDArray[Any]], migrate: bool =
             return dict(inner(pairs))
         case {"class": name, "fields": stored}:
             state = {key: inner(field) for key, field in stored.items()}
-            return _record(*(upgraded(name, state) if migrate else (name, state)))
+            return upgraded(name, state, _record) if migrate else _record(name, state)
     return value
 
 

@@ -21,7 +21,7 @@ class Effort:
     population : int
         The networks that breed. So many tasks count as a generation.
     finalists : int
-        Twice this many of the best networks compete to be members of the committee.
+        So many of the best networks compete to be members of the committee.
     max_weights : int
         The most weights in a network that evolution proposes.
     max_patterns : int

@@ -11,6 +11,7 @@ from typing import Any, Self
 from numpy.typing import NDArray
 
 from genetic import codec
+from genetic.migrations import upgraded_key, upgraded_result
 from genetic.result import SearchRecord, SearchResult
 
 APPLICATION_ID = 0x4C414757  # "LAGW"
@@ -69,15 +70,16 @@ class Journal:
         query, found = "SELECT value FROM records WHERE key = ?", {}
         with self._explained():
             for key in keys:
-                if row := self._db.execute(query, (self._stored_key(key),)).fetchone():
-                    found[key] = codec.decode(json.loads(row[0]), self._array, self._is_old)
+                stored = self._old_keys.get(upgraded_key(key), key)
+                if row := self._db.execute(query, (stored,)).fetchone():
+                    found[key] = codec.decode(json.loads(row[0]), self._array, bool(self._old_keys))
         return found
 
-    def keys(self, prefix: str | tuple[str, ...] = "") -> list[str]:
+    def keys(self, prefix: str = "") -> list[str]:
         """In the order of writing."""
         with self._explained():
             rows = self._db.execute("SELECT key FROM records ORDER BY position").fetchall()
-        return [key for (key,) in rows if key.startswith(prefix)]
+        return [key for (key,) in rows if upgraded_key(key).startswith(prefix)]
 
     def require_current(self) -> None:
         """The journal of another revision's search may be read, but nothing may be added."""
@@ -91,22 +93,17 @@ class Journal:
     def finished(self) -> SearchResult | None:
         """The result, unless there is none, or a time limit cut short a search that can go on."""
         result = self.recall(["result"]).get("result")
+        if result and self._old_keys:
+            return upgraded_result(result, list(self.recall(self.keys("refit ")).values()))
         return None if result and result.ran_out_of_time and self._revision == REVISION else result
 
     def search(self) -> SearchRecord:
         """What a running, stopped or finished search has found."""
         if result := self.recall(["result"]):
             return result["result"]
-        networks = self.recall(self.keys(("network ", "finalist "))).values()
-        baselines = self.recall(self.keys(("baseline ", "guest "))).values()  # or as in version 1
+        networks = self.recall(self.keys("network ")).values()
+        baselines = self.recall(self.keys("baseline ")).values()
         return SearchRecord(tuple({c.genome: c for c in networks}.values()), tuple(baselines))
-
-    def _stored_key(self, key: str) -> str:
-        """Other revisions spell a member's name differently, so its refit goes by its number."""
-        if not key.startswith("refit ") or self._revision == REVISION:
-            return key
-        start = key.partition(":")[0] + ":"
-        return [key, *self.keys((start, start.replace(" member ", " seat ")))][-1]
 
     def _array(self, key: str) -> NDArray[Any]:
         (npy,) = self._db.execute("SELECT npy FROM arrays WHERE key = ?", (key,)).fetchone()
@@ -126,7 +123,7 @@ class Journal:
                 f"{self.path} has format version {version}, from a newer lagwise; this one reads "
                 f"up to version {VERSION}. Upgrade lagwise."
             )
-        self._is_old = bool(tables) and version < VERSION
+        self._old_keys = {upgraded_key(key): key for key in self.keys() if 0 < version < VERSION}
         self._revision = self.recall(["revision"]).get("revision", 1)
 
     @contextmanager

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from dynsys.result import Axes, axes, plain_log_ticks
+from dynsys.result import Axes, Displayed, Shown, on_axes, plain_log_ticks
 from genetic.candidate import PENALTY, Candidate, ranked
 from genetic.fitness import Holdout
 from genetic.genome import GENES
@@ -18,7 +18,7 @@ LEADERS = 10
 
 
 @dataclass(frozen=True, repr=False)
-class SearchRecord:
+class SearchRecord(Displayed):
     """The models that a search has tried so far.
 
     `error` is everywhere the mean absolute closed-loop error on the later block, in standard
@@ -71,15 +71,11 @@ class SearchRecord:
         """The best of the baselines that read only the series' level and calendar, if any."""
         return next((c for c in ranked(self.baselines) if c.is_baseline), None)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Error against size for every network, with the Pareto front and the winners.
+    def _shown(self) -> Shown:
+        return [f"The winners among {len(self.candidates)} networks:", self.winners]
 
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw; by default a new figure.
-        """
-        ax = axes(ax)
+    def _draw(self, ax: Axes) -> None:
+        """Error against size for every network, with the Pareto front and the winners."""
         for family, rows in self.history.groupby("family"):
             ax.scatter(rows.parameters, rows.error, s=12, alpha=0.6, linewidths=0, label=family)
         ax.step(self.front.parameters, self.front.error, "k", where="post", lw=1, label="front")
@@ -88,7 +84,6 @@ class SearchRecord:
         ax.set(xscale="log", yscale="log", xlabel="weights", ylabel="error (standard deviations)")
         plain_log_ticks(ax.xaxis, ax.yaxis)
         ax.legend(fontsize="x-small", ncols=2)
-        return ax
 
     def plot_progress(self, ax: Axes | None = None) -> Axes:
         """Each network's error by generation, and the best so far.
@@ -98,7 +93,10 @@ class SearchRecord:
         ax : matplotlib Axes, optional
             Where to draw; by default a new figure.
         """
-        ax, history = axes(ax), self.history
+        return on_axes(self._draw_progress, ax)
+
+    def _draw_progress(self, ax: Axes) -> None:
+        history = self.history
         best = history.groupby("generation").error.min().cummin()
         ax.scatter(history.generation + 1, history.error, s=8, c="0.7", label="networks")
         ax.plot(best.index + 1, best, marker=".", label="best so far")
@@ -107,16 +105,6 @@ class SearchRecord:
         ax.set(yscale="log", xlabel="generation", ylabel="error (standard deviations)")
         plain_log_ticks(ax.yaxis)
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-        ax.legend(fontsize="x-small")
-        return ax
-
-    def __repr__(self) -> str:
-        table = self.winners[["name", "weight", "error"]].to_string(index=False, na_rep="")
-        return f"{type(self).__name__} of {len(self.candidates)} networks; the winners:\n{table}"
-
-    def _repr_html_(self) -> str:
-        table = self.winners.to_html(index=False, na_rep="", float_format="{:.3g}".format)
-        return f"<p>The winners among {len(self.candidates)} networks:</p>{table}"
 
 
 @dataclass(frozen=True, repr=False)

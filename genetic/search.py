@@ -4,20 +4,25 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from dynsys.checks import as_choice, as_count
 from dynsys.door import as_recording
 from dynsys.recording import Recording
+from genetic.candidate import Candidate, fit_and_score, name_of, ranked
 from genetic.effort import Effort, as_effort
-from genetic.fitness import Holdout
+from genetic.evolve import EVOLUTION_SHARE, MIN_POINTS_TO_EVOLVE, evolve
+from genetic.fitness import HELD_OUT_SHARE, Holdout
 from genetic.operators import ALGORITHMS
+from genetic.refit import refitted
 from genetic.result import SearchResult
+from genetic.selection import combine
 from genetic.space import Space
-from genetic.stages import Stages
-from genetic.workers import Progress, Workers, job_count
+from genetic.workers import Progress, Queue, Workers, job_count
 from nets import Forecaster
 from nets.base import check_range
 
@@ -45,7 +50,7 @@ class Search:
     baselines : list of forecasters
         Fixed models that compete with the networks to be members of the committee.
     defaults : list of forecasters
-        Baselines that share the committee equally unless the later block clearly favours other
+        Baselines that hold most of the weight, as far as the later block does not favour other
         models. A short block cannot tell the best of many candidates from the luckiest.
     time_limit : float, optional
         Seconds after which no more training starts, and the members are chosen from the best so
@@ -67,8 +72,6 @@ class Search:
     References
     ----------
     Deb, Pratap, Agarwal and Meyarivan (2002), IEEE Transactions on Evolutionary Computation 6, 182.
-    Caruana, Niculescu-Mizil, Crew and Ksikes (2004), Twenty-First International Conference on
-        Machine Learning, 18.
     Paggi (2013), Master's thesis, Universidad de la República.
 
     Examples
@@ -133,15 +136,55 @@ class Search:
     def _run(self, history: Recording, workers: Workers) -> SearchResult:
         if workers.journal and (result := workers.journal.finished()):
             return result
-        seed = self.random_state
-        stages = Stages(
-            replace(Holdout.at_end(history, self.space.lookahead), far_ahead=self.space.far_ahead),
-            workers,
-            as_effort(self.effort),
-            int(np.random.default_rng().integers(2**31) if seed is None else seed),
-            time.monotonic() + (np.inf if self.time_limit is None else self.time_limit),
-            self.progress or (lambda stage, done: None),
+        holdout = Holdout.at_end(history, self.space.lookahead)
+        holdout = replace(holdout, far_ahead=self.space.far_ahead)
+        networks, baselines, ran_out_of_time = self._train(holdout, workers)
+        self._report("Choosing the committee", EVOLUTION_SHARE)
+        if not ranked(networks + baselines):
+            raise ValueError(_why_nothing_trained(networks + baselines))
+        defaults, others = baselines[: len(self.defaults)], baselines[len(self.defaults) :]
+        members, committee = combine(defaults, others, networks, holdout)
+        result = SearchResult(
+            candidates=tuple(networks),
+            baselines=tuple(baselines),
+            space=self.space,
+            members=tuple(members),
+            committee=refitted(committee, history, holdout.steps, as_effort(self.effort), workers),
+            holdout_committee=committee,
+            holdout=holdout,
+            ran_out_of_time=ran_out_of_time,
         )
-        models = [*self.defaults, *self.baselines]
-        evolved, baselines = stages.train(self.space, self.algorithm, models)
-        return stages.conclude(self.space, evolved, baselines, len(self.defaults), history)
+        if workers.journal:
+            workers.journal.record("result", result)
+        return result
+
+    def _train(
+        self, holdout: Holdout, workers: Workers
+    ) -> tuple[list[Candidate], list[Candidate], bool]:
+        """The evolved networks; the baselines, which are fitted meanwhile; and if time ran out."""
+        self._report("Fitting baselines", 0.0)
+        seed = self.random_state
+        seed = int(np.random.default_rng().integers(2**31) if seed is None else seed)
+        deadline = time.monotonic() + (np.inf if self.time_limit is None else self.time_limit)
+        models = {f"baseline {n}": m for n, m in enumerate([*self.defaults, *self.baselines])}
+        with Queue(workers) as queue:
+            for key, model in models.items():
+                baseline = Candidate(name_of(model), model=clone(model))
+                queue.submit(key, partial(fit_and_score, baseline, holdout))
+            settings = self.space, holdout, as_effort(self.effort), self.algorithm, seed
+            networks, ran_out_of_time = evolve(*settings, queue, deadline, self._report)
+            return networks, [queue.result(key) for key in models], ran_out_of_time
+
+    def _report(self, stage: str, done: float) -> None:
+        if self.progress:
+            self.progress(stage, done)
+
+
+def _why_nothing_trained(candidates: list[Candidate]) -> str:
+    if not candidates:
+        needed = int(np.ceil(MIN_POINTS_TO_EVOLVE / (1 - HELD_OUT_SHARE)))
+        return (
+            f"The series is too short for networks: the search needs at least {needed} points, "
+            "beside any final block. Pass a longer series, or let baselines take part."
+        )
+    return f"No candidate could be trained. The first {candidates[0].status}"

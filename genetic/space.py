@@ -62,7 +62,7 @@ class Space:
     uneven : bool
         Whether evolution may add and drop single lags.
     horizon : int
-        The steps that are wanted. Beyond `lookahead`, a member need only stay on the attractor.
+        The steps that are wanted, of which fitness sees `lookahead`.
     """
 
     _stored_as = "genetic.Space"

@@ -1,7 +1,6 @@
 """Where tasks run, and the memory that keeps any of them from running twice."""
 
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -41,13 +40,11 @@ class Workers:
         self,
         tasks: Mapping[str, Callable[[], Outcome]],
         on_done: Callable[[Outcome], None] = lambda outcome: None,
-        deadline: float = float("inf"),
         keep: Callable[[str, Outcome], Outcome] = lambda key, outcome: outcome,
     ) -> dict[str, Outcome]:
         """Each task's outcome, in the tasks' order, from the journal if it is there.
 
-        Of a new outcome, only what `keep` returns is recorded and held. Past the `deadline` only
-        the outcomes at hand are returned; one at least.
+        Of a new outcome, only what `keep` returns is recorded and held.
         """
         outcomes = self.journal.recall(tasks) if self.journal else {}
         waiting = [key for key in reversed(list(tasks)) if key not in outcomes]
@@ -60,9 +57,7 @@ class Workers:
                 key = queue.wait()
                 outcomes[key] = queue.result(key)
                 on_done(outcomes[key])
-                if time.monotonic() > deadline:
-                    break
-        return {key: outcomes[key] for key in tasks if key in outcomes}
+        return {key: outcomes[key] for key in tasks}
 
 
 @dataclass
@@ -78,11 +73,11 @@ class Queue:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.cancel(self.running.values())
+        self.cancel()
 
-    def cancel(self, keys: Iterable[str]) -> None:
-        unwanted = set(keys)
-        for future in [future for future, key in self.running.items() if key in unwanted]:
+    def cancel(self, prefix: str = "") -> None:
+        """Give up the tasks whose keys start so."""
+        for future in [future for future, key in self.running.items() if key.startswith(prefix)]:
             future.cancel()
             del self.running[future]
 

@@ -11,9 +11,9 @@ import nets
 from lagwise.batch.new_rows import appended
 from lagwise.batch.result import Batch, Outcome, columns_of
 from lagwise.batch.runner import Folder, Runner, Tasks, as_tables, tasks_for
-from lagwise.forecasting.auto import AutoForecaster, forecast_table
+from lagwise.forecasting.auto import AutoForecaster
 from lagwise.forecasting.drivers import future_drivers
-from lagwise.forecasting.levels import LEVELS, Levels, as_levels
+from lagwise.forecasting.levels import LEVELS, Levels, as_levels, forecast_table
 from lagwise.loading import Models
 from lagwise.storage.model import pack, replace_some
 from lagwise.tables import Table

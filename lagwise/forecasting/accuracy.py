@@ -6,20 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from dynsys.result import Axes, axes, plain
-from dynsys.series import Floats
-from genetic.fitness import Holdout
+from dynsys.recording import Recording
+from dynsys.result import Axes, Displayed, Shown, plain
+from dynsys.series import EXACT, Floats
+from genetic import Holdout, SearchResult
+from genetic.candidate import lag_of
+from lagwise.forecasting.baselines import naive_rule
 from lagwise.text import number
 from nets import metrics
+from nets.ensemble.calendar import calendar_of
 
-COMMITTEE, LAST_VALUE, SET_ASIDE = "committee", "last value", "committee that was set aside"
+COMMITTEE, LAST_VALUE = "committee", "last value"
 SAME = 0.02  # errors that differ by a smaller share are told as alike
 
 
 @dataclass(frozen=True, repr=False)
-class Accuracy:
-    """Errors on the last `points` values, which neither the search nor the weights saw.
+class Accuracy(Displayed):
+    """Errors on the last `points` values, on which no choice rests.
 
     Attributes
     ----------
@@ -91,17 +96,14 @@ class Accuracy:
             f"forecast, which repeats the {self.best_naive} and was off by {number(naive)}."
         )
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The error at each step.
+    def to_dict(self) -> dict[str, Any]:
+        """Every attribute, as strict JSON."""
+        return plain(self)
 
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw; by default a new figure.
-        """
-        return self._draw(str, "steps", axes(ax))
+    def _shown(self) -> Shown:
+        return [self.summary(), self.table]
 
-    def _draw(self, label: Callable[[str], str], steps: str, ax: Axes) -> Axes:
+    def _draw(self, ax: Axes, label: Callable[[str], str] = str, steps: str = "steps") -> None:
         for name, errors in self.by_step.items():
             marker = "o" if self.steps < 30 else ""
             ax.plot(np.arange(1, self.steps + 1), errors, marker=marker, ms=3, label=label(name))
@@ -110,27 +112,38 @@ class Accuracy:
         ax.set(xlabel=f"{steps} ahead", ylabel=f"RMSE ({unit})", ylim=(0, None))
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
         ax.legend(fontsize="x-small")
-        return ax
-
-    def to_dict(self) -> dict[str, Any]:
-        """Every attribute, as strict JSON."""
-        return plain(self)
-
-    def _beside(self, naive: tuple[str, ...], rule: str | None) -> "Accuracy":
-        each = {name: part._beside(naive, rule) for name, part in self.by_channel.items()}
-        return replace(self, by_channel=each, naive=naive, rule=rule)
-
-    def __repr__(self) -> str:
-        return f"{self.summary()}\n{self.table.to_string(float_format=number)}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self.summary()}</p>{self.table.to_html(float_format=number)}"
 
 
-def score(holdout: Holdout, forecasts: Mapping[str, Floats], horizon: int) -> Accuracy:
+def score(
+    search: SearchResult, rules: Mapping[int, str], recording: Recording, horizon: int
+) -> Accuracy:
+    """Forecast what the search has not seen of `recording`. `rules` names the naive ones by lag."""
+    committee, best = search.committee, search.best_baseline
+    final = Holdout.of(recording, len(committee.training_), horizon, committee.warmup_)
+    reach = recording.depths[final.origins].min()
+    rivals = {name: naive_rule(lag) for lag, name in rules.items() if lag <= reach}
+    named: dict[str, Any] = {"naive": tuple(rivals), "rule": None}
+    if len(search.members) == 1 and calendar_of(committee).holidays is None:
+        named["rule"] = rules.get(lag_of(search.members[0]))
+    if best and best.model and not lag_of(best):
+        rivals[best.name] = clone(best.model)
+    forecasts = {
+        COMMITTEE: np.maximum(final.forecasts(committee), floor_of(final.training, search))
+    }
+    forecasts |= {name: final.forecasts(m._learn(final.training)) for name, m in rivals.items()}
+    return _scored(final, forecasts, **named)
+
+
+def floor_of(history: Recording, search: SearchResult) -> Any:
+    """Zero for each channel that was never negative, unless an exact law carries it through."""
+    is_exact = min(member.error for member in search.members) < 1e4 * EXACT
+    return np.where((np.nanmin(history.y, axis=0) >= 0) & (not is_exact), 0.0, -np.inf)[()]
+
+
+def _scored(holdout: Holdout, forecasts: Mapping[str, Floats], **named: Any) -> Accuracy:
     if holdout.history.channels > 1:
-        return _over_channels(holdout, forecasts, horizon)
-    reached = np.append((~np.isnan(holdout.actual[:, :horizon])).any(axis=0), False)
+        return _over_channels(holdout, forecasts, **named)
+    reached = np.append((~np.isnan(holdout.actual)).any(axis=0), False)
     actual = holdout.actual[:, : np.argmin(reached)]
     scores, by_step = {}, {}
     for name, rows in forecasts.items():
@@ -144,14 +157,15 @@ def score(holdout: Holdout, forecasts: Mapping[str, Floats], horizon: int) -> Ac
             "RMSE": metrics.rmse(actual, forecast),
         }
         by_step[name] = np.sqrt(np.nanmean((forecast - actual) ** 2, axis=0))
-    return Accuracy(len(holdout.history) - holdout.split, scores, by_step, float(holdout.deviation))
+    points = len(holdout.history) - holdout.split
+    return Accuracy(points, scores, by_step, float(holdout.deviation), **named)
 
 
-def _over_channels(holdout: Holdout, forecasts: Mapping[str, Floats], horizon: int) -> Accuracy:
+def _over_channels(holdout: Holdout, forecasts: Mapping[str, Floats], **named: Any) -> Accuracy:
     history, each = holdout.history, {}
     for c, label in enumerate(history.labels):
         own = {name: rows[..., c] for name, rows in forecasts.items()}
-        each[str(label)] = score(replace(holdout, history=history.take([c])), own, horizon)
+        each[str(label)] = _scored(replace(holdout, history=history.take([c])), own, **named)
     parts, powers = each.values(), {"one-step MAE": 1, "one-step NMSE": 0, "MAE": 1, "RMSE": 1}
     steps, scores, by_step = min(part.steps for part in parts), {}, {}
     for name in forecasts:
@@ -160,4 +174,4 @@ def _over_channels(holdout: Holdout, forecasts: Mapping[str, Floats], horizon: i
             for key, power in powers.items()
         }
         by_step[name] = np.mean([p.by_step[name][:steps] / p.deviation for p in parts], axis=0)
-    return Accuracy(len(history) - holdout.split, scores, by_step, 1.0, each)
+    return Accuracy(len(history) - holdout.split, scores, by_step, 1.0, each, **named)

@@ -1,7 +1,8 @@
-"""From a series to a forecast with no settings: diagnose, search, score, calibrate."""
+"""From a series to a forecast with no settings: diagnose, plan, search, calibrate, score."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
@@ -11,37 +12,31 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 
-import nets
 from dynsys.checks import as_choice, as_count
 from dynsys.recording import Recording
 from dynsys.result import Axes
 from dynsys.series import Floats, Integers
-from dynsys.timeaxis.steps import future_index
-from genetic import Effort, Search, Space
+from genetic import Effort, Search, SearchResult, Space
 from genetic.effort import as_effort
-from genetic.fitness import Holdout, split_before
-from genetic.stages import refitted
+from genetic.fitness import split_before
+from genetic.refit import refitted
 from genetic.workers import Progress, Workers
 from lagwise.diagnosis import Diagnosis, analyze
-from lagwise.forecasting import cautions, guard, uncertainty, wording
-from lagwise.forecasting.accuracy import COMMITTEE, SET_ASIDE, score
-from lagwise.forecasting.baselines import naive_lags
+from lagwise.forecasting import cautions, wording
+from lagwise.forecasting.accuracy import floor_of, score
 from lagwise.forecasting.drivers import future_drivers
-from lagwise.forecasting.levels import LEVELS, Levels, as_levels, by_step
-from lagwise.forecasting.plan import plan_for
+from lagwise.forecasting.levels import Levels, as_levels, by_step, forecast_table
+from lagwise.forecasting.plan import Plan, plan_search
 from lagwise.forecasting.report import write_report
-from lagwise.forecasting.seasons import rule_name, seasons_of
+from lagwise.forecasting.uncertainty import calibrate
 from lagwise.forecasting.validation import Validation, validate
 from lagwise.report.charts import draw_fan
 from lagwise.storage.folder import claimed
 from lagwise.storage.model import save
 from lagwise.tables.door import observe
-from nets.base import Forecaster, Joint, as_horizon, require_length
-from nets.ensemble.calendar import Calendar, calendar_of
-from nets.ensemble.intervals import Calibration
-from nets.ensemble.paths import Kicks
+from nets import Committee
+from nets.base import Joint, as_horizon, require_length
 from nets.inputs.continuation import extended
 from nets.transforms.holiday_effects import check_country, require_dates
 from nets.transforms.seasons import Seasons, as_seasons
@@ -50,19 +45,15 @@ MIN_POINTS = 6
 MIN_POINTS_TO_DIAGNOSE = 30
 FINAL_SHARE = 0.12
 MAX_SIMULATED = 10**8  # values; a typing error would fill the memory
-MIN_CALIBRATED_STEPS = 50  # `predict_interval` may be asked for more than the horizon
-MAX_CALIBRATED_STEPS = 2000
-EXACT = 1e-6  # in standard deviations: a series forecast this well follows a law
 
 
 @dataclass(repr=False, eq=False)
 class AutoForecaster(Joint):
     """Diagnose a series, evolve networks sized from it, and forecast with a committee.
 
-    The last 12% of the series is kept from the diagnosis, the search and the committee's weights.
-    It gives `accuracy_`. The members are then refitted on everything. If they do not beat the best
-    naive rule on the held-out data, the forecast is that rule. Several channels are forecast
-    jointly, and of trials whole ones are held out.
+    No choice rests on the last 12% of the series. The committee forecasts that final block, and
+    its errors there give `accuracy_` and help to size the intervals. The members are then refitted
+    on everything. Several channels are forecast jointly, and of trials whole ones are held out.
 
     Parameters
     ----------
@@ -109,8 +100,6 @@ class AutoForecaster(Joint):
         Those members, refitted on the whole series.
     accuracy_ : Accuracy
         The errors on the final block, beside those of baselines.
-    season_ : float or None
-        The shortest of `seasons_`.
     warnings_ : tuple of str
         What limits the forecast. Each is also issued as a `ForecastWarning`.
 
@@ -122,8 +111,6 @@ class AutoForecaster(Joint):
     References
     ----------
     Deb, Pratap, Agarwal and Meyarivan (2002), IEEE Transactions on Evolutionary Computation 6, 182.
-    Caruana, Niculescu-Mizil, Crew and Ksikes (2004), Twenty-First International Conference on
-        Machine Learning, 18.
     Paggi (2013), Master's thesis, Universidad de la República.
     """
 
@@ -149,7 +136,12 @@ class AutoForecaster(Joint):
     @property
     def seasons_(self) -> tuple[float, ...]:
         """The seasons that were used, shortest first."""
-        return as_seasons([self.season_ or 1, *getattr(self, "longer_seasons_", ())])
+        return self._seasons
+
+    @property
+    def season_(self) -> float | None:
+        """The shortest of them."""
+        return min(self.seasons_, default=None)
 
     def fit(self, y: Any, X: ArrayLike | None = None, trials: ArrayLike | None = None) -> Self:
         """Diagnose, search and calibrate, and warn of what limits the forecast.
@@ -279,8 +271,7 @@ class AutoForecaster(Joint):
         horizon = self.horizon if horizon is None else horizon
         past = self._with_future(horizon, X, history, X_history)
         count = as_count(paths, "paths", maximum=MAX_SIMULATED // horizon)
-        model = self.committee_, self._calibrations, self._kicks
-        drawn = uncertainty.sample_paths(*model, past, horizon, count, random_state)
+        drawn = self.uncertainty_.paths(self.committee_, past, horizon, count, random_state)
         return np.maximum(drawn, self.floor_)
 
     def update(
@@ -351,7 +342,8 @@ class AutoForecaster(Joint):
     def validate(self) -> Validation:
         """Run the committee freely and compare it with the data; test its held-out residuals."""
         self._require_fitted()
-        return validate(self, self.search_.committee, self.diagnosis_, not self.on_attractor_)
+        is_driven = not self.uncertainty_.on_attractor
+        return validate(self, self.search_.committee, self.diagnosis_, is_driven)
 
     def plot(
         self,
@@ -392,6 +384,21 @@ class AutoForecaster(Joint):
         return type(self)(**deepcopy(settings), **shared)
 
     def _fit(self, history: Recording) -> None:
+        with self._workers(history) as workers:
+            known = history[: split_before(history, FINAL_SHARE)]
+            self.diagnosis_ = self._diagnose(known, workers)
+            plan = self._plan(known)
+            self.search_ = self._search(plan, known, workers)
+            self.uncertainty_ = calibrate(self.search_, plan, history, self.horizon)
+            self.accuracy_ = score(self.search_, plan.rules, history, self.horizon)
+            self._refit(self.search_.committee, history, workers)
+        self._seasons = plan.seasons
+        self.warnings_ = tuple(self._cautions(history))
+        self._report("Done", 1.0)
+
+    @contextmanager
+    def _workers(self, history: Recording) -> Iterator[Workers]:
+        """Bad input is refused before any work is done or any folder is claimed."""
         self._check_settings()
         require_length(self, history, MIN_POINTS)
         if self.holidays is not None:
@@ -400,39 +407,46 @@ class AutoForecaster(Joint):
             claimed(self.folder, history, self._settings()) as journal,
             Workers.start(self.n_jobs, self.executor, journal) as workers,
         ):
-            self._fit_with(history, workers)
+            yield workers
 
-    def _fit_with(self, history: Recording, workers: Workers) -> None:
-        horizon, cut = self.horizon, split_before(history, FINAL_SHARE)
-        seen = history[:cut]
-
+    def _diagnose(self, known: Recording, workers: Workers) -> Diagnosis | None:
         self._report("Diagnosing", 0.0)
-        self.diagnosis_ = self._diagnose(seen, workers)
-        seasons = as_seasons(self.season)
-        seasons = seasons_of(history, self.diagnosis_) if self.season is None else seasons
-        self.season_, self.longer_seasons_ = min(seasons, default=None), seasons[1:]
-        calendar = Calendar.of(seen, seasons, self.holidays)
-        seen = calendar.ordinary(seen)
-        lags = naive_lags(seasons, history.axis.dates, seen)
-        plan = plan_for(seen, self.diagnosis_, horizon, seasons, lags, as_effort(self.effort))
-        self.on_attractor_ = plan.on_attractor
-        search = self._search(plan.space, plan.baselines, plan.defaults)._run(seen, workers)
-        self.search_ = replace(search, committee=calendar.seat(search.committee, history[:cut]))
+        y = known.values[known.is_known]
+        is_short = min(len(y), 2 * known.trial_length) < MIN_POINTS_TO_DIAGNOSE
+        if is_short or not np.ptp(y, axis=0).all():
+            return None
+        alone = replace(known, drivers=known.drivers[:, :0], notes=())
+        task = partial(analyze, alone, None if self.dt == 1 else self.dt)
+        return workers.run({"diagnosis": task})["diagnosis"]
 
+    def _plan(self, known: Recording) -> Plan:
+        settings = self.horizon, self.season, self.holidays, self.effort
+        return plan_search(self.diagnosis_, known, *settings)
+
+    def _search(self, plan: Plan, known: Recording, workers: Workers) -> SearchResult:
+        search = self._search_in(plan.space)
+        if not self.networks_only:
+            search = replace(search, baselines=plan.baselines, defaults=plan.defaults)
+        found = search._run(plan.calendar.ordinary(known), workers)
         self._report("Scoring and refitting", 0.95)
-        steps = int(np.clip(horizon, MIN_CALIBRATED_STEPS, MAX_CALIBRATED_STEPS))
-        final = Holdout.of(history, cut, steps, self.search_.committee.warmup_)
-        # A run of the first release has no revision, and goes on forecasting what it did.
-        is_old = workers.journal and not workers.journal.keys("revision")
-        self._judge(final, steps, lags, may_fall_back=not (self.networks_only or is_old))
-        self._refit(self.search_.committee, history, workers)
-        self.warnings_ = (
-            *_about_channels(history),
-            *self._about_horizon(horizon),
-            *cautions.about_seasons(seasons, history.count),
-            *cautions.about_fit(self.accuracy_, self.search_.ran_out_of_time),
+        return replace(found, committee=plan.calendar.seat(found.committee, known))
+
+    def _search_in(self, space: Space) -> Search:
+        space = space.fix(**(self.genes or {}))
+        return Search(
+            space if self.families is None else space.fix(family=self.families),
+            self.effort,
+            algorithm=self.algorithm,
+            time_limit=self.time_limit,
+            random_state=self.random_state,
+            n_jobs=self.n_jobs,
+            progress=lambda stage, done: self._report(stage, 0.05 + 0.95 * done),
         )
-        self._report("Done", 1.0)
+
+    def _refit(self, committee: Committee, history: Recording, workers: Workers) -> None:
+        steps, effort = self.search_.holdout.steps, as_effort(self.effort)
+        self.committee_ = refitted(committee, history, steps, effort, workers)
+        self.warmup_, self.floor_ = self.committee_.warmup_, floor_of(history, self.search_)
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return np.maximum(self.committee_._predict(history, origins, horizon), self.floor_)
@@ -440,134 +454,34 @@ class AutoForecaster(Joint):
     def _interval(
         self, history: Recording, origins: Integers, horizon: int, level: float
     ) -> tuple[Floats, Floats]:
-        model = self.committee_, self._kicks
-        forecast, *sides = uncertainty.forecast_and_spread(*model, history, origins, horizon)
-        forecast = np.maximum(forecast, self.floor_)
-        below, above = (
-            uncertainty.half_widths(self._calibrations, forecast, s, level) for s in sides
-        )
-        low, high = self.floor_, np.inf
-        if self.on_attractor_:
-            seen = np.concatenate([self.training_.y, history.y[: origins.min()]])
-            least, high = uncertainty.attractor_bounds(seen)
-            low = np.maximum(low, least)
-        lower, upper = np.maximum(forecast - below, low), np.minimum(forecast + above, high)
-        return np.minimum(lower, forecast), np.maximum(upper, forecast)
+        model = self.committee_, self.floor_
+        return self.uncertainty_.interval(*model, history, origins, horizon, level)
 
     def _reads_the_clock(self) -> bool:
         return self.committee_._reads_the_clock()
 
-    @property
-    def _calibrations(self) -> list[Calibration]:
-        """One for each channel."""
-        return self.calibration_ if isinstance(self.calibration_, list) else [self.calibration_]
-
-    @property
-    def _kicks(self) -> Kicks | None:
-        return getattr(self, "kicks_", None)  # an early file has none
-
-    def _diagnose(self, history: Recording, workers: Workers) -> Diagnosis | None:
-        y = history.values[history.is_known]
-        is_short = min(len(y), 2 * history.trial_length) < MIN_POINTS_TO_DIAGNOSE
-        if is_short or not np.ptp(y, axis=0).all():
-            return None
-        alone = replace(history, drivers=history.drivers[:, :0], notes=())
-        task = partial(analyze, alone, None if self.dt == 1 else self.dt)
-        return workers.run({"diagnosis": task})["diagnosis"]
-
-    def _search(
-        self, space: Space, baselines: Sequence[Forecaster], defaults: Sequence[Forecaster]
-    ) -> Search:
-        space = space.fix(**(self.genes or {}))
-        return Search(
-            space if self.families is None else space.fix(family=self.families),
-            self.effort,
-            algorithm=self.algorithm,
-            baselines=() if self.networks_only else baselines,
-            defaults=() if self.networks_only else defaults,
-            time_limit=self.time_limit,
-            random_state=self.random_state,
-            n_jobs=self.n_jobs,
-            progress=lambda stage, done: self._report(stage, 0.05 + 0.95 * done),
-        )
-
-    def _judge(self, final: Holdout, steps: int, lags: Sequence[int], may_fall_back: bool) -> None:
-        """Calibrate and score, and put a naive rule in the committee's place if it is unbeaten."""
-        blocks, votes = self._calibrate(final, steps)
-        reach = min(block.history.depths[block.origins].min() for block in blocks)
-        lags = [lag for lag in lags if lag <= reach]
-        names = {lag: rule_name(lag, final.history.axis.dates) for lag in lags}
-        rows = {name: guard.naive_forecasts(final, lag) for lag, name in names.items()}
-        best = self.search_.best_baseline  # whichever the search's own block liked best
-        if best and not isinstance(best.model, nets.Naive | nets.SeasonalNaive):
-            rows[best.name] = final.forecasts(clone(best.model)._learn(final.training))
-        lag = guard.unbeaten_lag(blocks, votes, lags, self.horizon) if may_fall_back else None
-        if lag:
-            self.search_, rows[SET_ASIDE] = guard.with_rule(self.search_, lag), votes[-1]
-            votes = self._calibrate(final, steps)[1]
-        accuracy = score(final, {COMMITTEE: votes[-1], **rows}, self.horizon)
-        self.accuracy_ = accuracy._beside(tuple(names.values()), names[lag] if lag else None)
-
-    def _calibrate(self, final: Holdout, steps: int) -> tuple[list[Holdout], list[Floats]]:
-        """Calibrate on both held-out blocks, and return them with their forecasts."""
-        follows_a_rule = self.on_attractor_ and not self.season_
-        self.kicks_ = uncertainty.kicks_for(self.search_, steps) if follows_a_rule else None
-        settings = self.kicks_, self.on_attractor_, self.season_
-        calibrations, blocks, votes = uncertainty.calibrate(self.search_, final, steps, *settings)
-        self.calibration_: Calibration | list[Calibration] = calibrations
-        return blocks, votes
-
-    def _refit(self, committee: nets.Committee, history: Recording, workers: Workers) -> None:
-        steps, effort = self.search_.holdout.steps, as_effort(self.effort)
-        calendar = calendar_of(committee).refitted(history)
-        committee = refitted(committee, calendar.ordinary(history), steps, effort, workers)
-        committee = calendar.seat(committee, history)
-        self.committee_, self.warmup_ = committee, committee.warmup_
-        # A series that was never negative stays so, unless an exact law carries it through zero.
-        is_exact = self.accuracy_.scores[COMMITTEE]["RMSE"] < EXACT * self.accuracy_.deviation
-        self.floor_ = -np.inf if is_exact else uncertainty.floor_of(history)
-
     def _check_settings(self) -> None:
-        """Refuse a bad setting before any work is done or any folder is claimed."""
         as_horizon(self.horizon)
         as_seasons(self.season)
         if self.holidays is not None:
             check_country(self.holidays)
-        self._search(Space.sized(1, 1, samples=MIN_POINTS), (), ())._check_settings()
+        self._search_in(Space.sized(1, 1, samples=MIN_POINTS))._check_settings()
 
     def _settings(self) -> dict[str, Any]:
         """The settings that decide the result."""
         aside = ("n_jobs", "executor", "progress", "folder", "time_limit")
         return {name: value for name, value in self.get_params().items() if name not in aside}
 
+    def _cautions(self, history: Recording) -> Iterator[str]:
+        yield from cautions.about_channels(history)
+        yield from self._about_horizon(self.horizon)
+        yield from cautions.about_seasons(self.seasons_, history.count)
+        yield from cautions.about_fit(self.accuracy_, self.search_.ran_out_of_time)
+
     def _about_horizon(self, horizon: int) -> Iterator[str]:
-        calibrated = self._calibrations[0].tested
-        return cautions.about_horizon(horizon, calibrated, self.accuracy_, self.diagnosis_)
+        tested = self.uncertainty_.tested
+        return cautions.about_horizon(horizon, tested, self.accuracy_, self.diagnosis_)
 
     def _report(self, stage: str, done: float) -> None:
         if self.progress:
             self.progress(stage, done)
-
-
-def forecast_table(
-    model: Forecaster, horizon: int, levels: Levels = LEVELS, **given: Any
-) -> pd.DataFrame:
-    """The columns of forecast.csv. `given` are the drivers and history that `predict` takes."""
-    values = Forecaster.predict(model, horizon, **given)  # the base class issues no warnings
-    past, index = model._last_trial(), getattr(values, "index", None)
-    index = future_index(pd.RangeIndex(len(past)), horizon) if index is None else index
-    columns: dict[str, Any] = {"ds": index.repeat(past.channels)}
-    if past.channels > 1:
-        columns["channel"] = list(past.labels) * horizon
-    columns["forecast"] = np.ravel(values)
-    if isinstance(model, AutoForecaster):
-        for level in as_levels(levels):
-            bounds = model.predict_interval(horizon, level, **given)
-            columns[f"lo-{level:g}"], columns[f"hi-{level:g}"] = map(np.ravel, bounds)
-    return pd.DataFrame(columns)
-
-
-def _about_channels(history: Recording) -> Iterator[str]:
-    for label, values in zip(history.labels, history.values.T, strict=True):
-        for sentence in cautions.about_series(values):
-            yield f"Channel {label!r}: {sentence}" if history.channels > 1 else sentence

@@ -1,4 +1,4 @@
-"""The statistical models that compete with the networks, and the naive rules."""
+"""The models that compete with the networks: statistical ones, local ones and naive rules."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,15 +8,15 @@ import pandas as pd
 
 import nets
 from dynsys.recording import Recording
-from genetic.fitness import Holdout
 from genetic.space import MAX_DRIVER_LAG
 from lagwise.forecasting.seasons import expected_seasons
-from nets.transforms.seasons import repeated
 from nets.transforms.transformed import Transform
 
 MIN_DRIVEN = 60  # fewer points do not pin down an autoregression on drivers
 NEAR_HORIZON = 2
 MANY_POINTS = 400  # from here on a season's shape and its changes matter more than the trend
+LOCAL_WINDOWS = (12, 7, 16)  # in delays: from two cycles to four
+POINTS_PER_DELAY = 16  # a coarser flow is upsampled to this, so that neighbours are in phase
 
 
 def baselines_for(
@@ -72,16 +72,23 @@ def baselines_for(
     return defaults, [*others, *rules, nets.Mean(), nets.Drift()]
 
 
-def learnable(seasons: Sequence[float], history: Recording) -> tuple[float, ...]:
-    """The seasons for the networks, which cannot take one up later as the baselines do."""
-    return repeated(seasons, Holdout.at_end(history, 1).training.count)
+def local_models(delay: int, count: int) -> list[nets.Forecaster]:
+    """For a flow, the mean of `count` on long windows, which hold its envelope; else any one."""
+    if delay == 1:
+        return [nets.LocalLinear()]
+    upsample, stride = max(round(POINTS_PER_DELAY / delay), 1), max(delay // 2, 1)
+    windows = [list(range(1, window * delay + 1, stride)) for window in LOCAL_WINDOWS[:count]]
+    models: list[nets.Forecaster] = [
+        nets.LocalLinear(lags, (8, 14, 24), upsample=upsample, regularisation=0.01)
+        for lags in windows
+    ]
+    return [nets.Committee(models)] if count > 1 else models
 
 
-def naive_lags(seasons: Sequence[float], dates: pd.Index | None, history: Recording) -> list[int]:
+def naive_lags(seasons: Sequence[float], dates: pd.Index | None) -> list[int]:
     """How far back a naive rule may look: a step, or any season of the series or its calendar."""
     seasons = sorted({*seasons, *expected_seasons(dates)})
-    lags = {1, *map(round, seasons), *_in_step(seasons)}
-    return sorted(lag for lag in lags if lag <= Holdout.at_end(history, 1).training.count)
+    return sorted({1, *map(round, seasons), *_in_step(seasons)})
 
 
 def naive_rule(lag: int) -> nets.Forecaster:

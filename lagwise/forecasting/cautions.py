@@ -6,6 +6,7 @@ import numpy as np
 
 from dynsys.quality.level_shift import level_shift
 from dynsys.quiet import warn
+from dynsys.recording import Recording
 from dynsys.series import Floats
 from lagwise.diagnosis import Diagnosis
 from lagwise.forecasting.accuracy import COMMITTEE, Accuracy
@@ -32,7 +33,8 @@ def about_fit(accuracy: Accuracy, ran_out_of_time: bool) -> Iterator[str]:
     if not accuracy.rule and ours > CLEAR_LOSS * naive + 1e-9 * accuracy.deviation:
         yield (
             f"On the held-out data the forecast did worse than repeating the {accuracy.best_naive}"
-            f". It is kept, as {accuracy.points:,} values are too few to tell that from bad luck."
+            f". It was chosen on the values before those {accuracy.points:,}, so either they were "
+            "unlucky for it, or the series has changed: then fit on the later part alone."
         )
 
 
@@ -64,7 +66,13 @@ def about_horizon(
         )
 
 
-def about_series(series: Floats) -> Iterator[str]:
+def about_channels(history: Recording) -> Iterator[str]:
+    for label, values in zip(history.labels, history.values.T, strict=True):
+        for sentence in _about_series(values):
+            yield f"Channel {label!r}: {sentence}" if history.channels > 1 else sentence
+
+
+def _about_series(series: Floats) -> Iterator[str]:
     known = np.flatnonzero(~np.isnan(series))
     y = series[known]
     if gaps := len(series) - len(y):

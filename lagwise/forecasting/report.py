@@ -15,7 +15,7 @@ from dynsys.timeaxis.spacing import moment
 from genetic.candidate import network_of
 from lagwise.diagnosis.section import evidence, methods_section
 from lagwise.forecasting import wording
-from lagwise.forecasting.accuracy import COMMITTEE, SET_ASIDE
+from lagwise.forecasting.accuracy import COMMITTEE
 from lagwise.forecasting.validation import Validation
 from lagwise.forecasting.wording import Fitted
 from lagwise.report.charts import draw_channels, draw_fan, draw_hindcasts
@@ -98,9 +98,8 @@ def accuracy_listing(auto: Fitted) -> Listing:
 def _plain_name(auto: Fitted, name: str) -> str:
     if name in auto.accuracy_.naive:
         return f"naive: the {name}"
-    return {COMMITTEE: "this forecast", SET_ASIDE: f"the {SET_ASIDE}"}.get(
-        name, "the best baseline"
-    )
+    best = auto.search_.best_baseline
+    return {COMMITTEE: "this forecast", best and best.name: "the best baseline"}.get(name, name)
 
 
 def _channels(auto: Fitted, name: str) -> list[pd.Series]:
@@ -143,8 +142,8 @@ def _held_out(auto: Fitted, series: list[pd.Series]) -> Section:
         "A forecast whose RMSE reaches the standard deviation is no better than the mean.",
         partial(
             accuracy._draw,
-            partial(_plain_name, auto),
-            f"steps of {span(1)}" if index is not None else "steps",
+            label=partial(_plain_name, auto),
+            steps=f"steps of {span(1)}" if index is not None else "steps",
         ),
     )
     text = [

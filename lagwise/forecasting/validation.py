@@ -8,7 +8,7 @@ import pandas as pd
 
 import dynsys
 from dynsys.recording import Recording
-from dynsys.result import CHOSEN, FAINT, Axes, axes, plain
+from dynsys.result import CHOSEN, FAINT, Axes, Displayed, Shown, plain
 from dynsys.series import Floats
 from lagwise.diagnosis import Diagnosis, analyze
 from nets import Forecaster
@@ -21,7 +21,7 @@ SIGNIFICANCE = 0.01  # several tests are read at once
 
 
 @dataclass(frozen=True, repr=False)
-class Validation:
+class Validation(Displayed):
     """The committee's free run beside the data, and tests of its held-out one-step errors.
 
     The model of a noisy series would only settle down, so its run is driven by its own resampled
@@ -81,15 +81,12 @@ class Validation:
             sentences.append("The one-step errors look like independent noise.")
         return sentences
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The data and the free run in delay coordinates, or in their first two channels.
+    def _shown(self) -> Shown:
+        return [*self.summary(), self.table]
 
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw; by default a new figure.
-        """
-        ax, delay = axes(ax), self.delay
+    def _draw(self, ax: Axes) -> None:
+        """The data and the free run in delay coordinates, or in their first two channels."""
+        delay = self.delay
         dot = 1.2 if len(self.run) > 300 else 4
         layers = (("data", self.data, FAINT, 3 * dot), ("free run", self.run, CHOSEN, dot))
         for name, y, colour, size in layers:
@@ -99,18 +96,11 @@ class Validation:
         ax.set_xlabel(str(across), parse_math=False)
         ax.set_ylabel(str(up), parse_math=False)
         ax.legend(fontsize="small", markerscale=3)
-        return ax
 
     def to_dict(self) -> dict[str, Any]:
         """The findings as strict JSON, without the two series."""
         names = ("is_driven", "invariants", "distribution", "residuals")
         return {name: plain(getattr(self, name)) for name in names}
-
-    def __repr__(self) -> str:
-        return "\n".join([*self.summary(), self.table.to_string()])
-
-    def _repr_html_(self) -> str:
-        return f"<p>{' '.join(self.summary())}</p>{self.table.to_html()}"
 
 
 def validate(

@@ -2,37 +2,38 @@
 
     half-width = quantile(step, level) * typical error(step) * |forecast|^power * disagreement
 
-Each factor is read from the held-out forecasts. Where those are few, the typical error and the
-power lean on an `ErrorPrior` from the whole series, and the quantile leans on the normal
-distribution's and is widened as Student's t widens it.
+Each factor is read from the held-out forecasts. Where those are few it leans on a prior, by
+n / (n + PRIOR_ERRORS) for n independent errors: the typical error on Theta's, from every origin of
+the series, and the quantile on Student's t.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import stats
 from scipy.optimize import isotonic_regression
+from scipy.special import softmax
 
-from dynsys.series import Floats
-from nets.ensemble.error_prior import ErrorPrior
+from dynsys.recording import Recording
+from dynsys.series import Floats, thinned
+from nets.baselines.theta import Theta
 
 LEVELS = np.array([0.01, 0.2, 0.5, 0.68, 0.8, 0.9, 0.95, 0.98, 0.99])
 POWERS = (0.0, 0.5, 1.0)  # errors are even, as for counts, or in proportion to the level
 RELIANCES = (0.2, 0.5, 0.8, 0.95)  # the share of the width that follows the members' disagreement
-MIN_COVER = 0.4  # a step is calibrated if this share of the origins reaches it
-SHAPE_PRIOR = 20  # independent errors at which their own quantiles count as much as the normal's
-GROWTH_PRIOR = 3  # the same, for the growth with the step against a random walk's
-MIN_FREEDOM = 3.0
-# The independent errors at which the held-out ones count as much as the whole series': for their
-# size, and for how it changes with the step.
-SIZE_PRIOR, STEP_PRIOR = 60, 30
-PRIOR_FREEDOM = 2  # no more: the errors of real series change in size, however many were seen
-FAR_RATIO = 1.0  # a logarithm: luck seldom makes a block's errors e times those of the whole series
-# Off an attractor the size of the errors drifts, and a short block has seen little of that. The
-# first step's width grows by up to this share, and by half of it on so many held-out points.
-DRIFT, DRIFT_POINTS = 0.15, 60
+PRIOR_ERRORS = 25
+MAX_LEANING = 0.5  # a logarithm: past it, the committee is just better or worse than Theta
+DRIFT = 0.4  # the size of the errors drifts, and a block of n points misses this much / sqrt(n)
 MEAN_ABSOLUTE_NORMAL = np.sqrt(2 / np.pi)
+
+
+def independent_errors(points: int, steps: Any) -> Any:
+    """About how many there are among overlapping forecasts, so many steps ahead, of `points`.
+
+    One-step errors are all independent, and a random walk's only one in `steps`. This lies between.
+    """
+    return points / np.sqrt(steps)
 
 
 @dataclass(frozen=True)
@@ -68,45 +69,32 @@ class Calibration:
         `spread` is the members' mean distance from the forecast. `is_bounded` says that `series`
         stays on an attractor, so that errors stop growing. `season` is the series' own.
         """
-        counts = np.count_nonzero(~np.isnan(actual), axis=0)
-        tested = int(np.argmin(np.append(counts >= MIN_COVER * counts[0], False)))
-        has_more = not is_bounded and len(series) > points  # Theta knows nothing of an attractor
-        prior = ErrorPrior.of(series, season, actual.shape[1]) if has_more else None
-        least, floor = float(np.nanmin(series)), 1e-12 * float(np.nanmax(np.abs(series)))
-        forecast, spread = forecast[:, :tested], spread[:, :tested]
-        errors = np.abs(forecast - actual[:, :tested]) + floor
-        spread = np.where(np.isnan(errors), np.nan, spread)
-        samples = [(errors, np.maximum(forecast, least), points)]
-        if prior:
-            samples.append((prior.errors + floor, np.maximum(prior.forecast, least), prior.points))
-        power = _power(samples) if least > 0 and not is_bounded else 0.0
-        level = np.maximum(forecast, least) ** power
-        typical, usual = _rising_mean(errors / level), _rising_mean(spread / level)
-        most = 3 + points / 10
+        errors, levels = _errors(actual, forecast, series)
+        tested, least, most = errors.shape[1], float(np.nanmin(series)), 3 + points / 10
+        has_prior = not is_bounded and len(series) > points  # Theta knows nothing of an attractor
+        prior = _theta_errors(series, season, actual.shape[1]) if has_prior else (errors, levels)
+        power = _power(*prior) if least > 0 and not is_bounded else 0.0
+        errors = errors / levels**power
+        spread = np.where(np.isnan(errors), np.nan, spread[:, :tested] / levels**power)
+        typical, usual = _rising_mean(errors), _rising_mean(spread)
 
-        def scale(reliance: float) -> Floats:
-            return typical * level * _disagreement(spread / level, usual, reliance, most)
+        reliances = RELIANCES if points >= 4 * PRIOR_ERRORS else RELIANCES[:1]
+        scales = {r: typical * _disagreement(spread, usual, r, most) for r in reliances}
+        reliance = min(scales, key=lambda r: _misfit(errors, scales[r]))
 
-        reliances = RELIANCES if points >= 5 * SHAPE_PRIOR else RELIANCES[:1]
-        reliance = min(reliances, key=lambda reliance: _misfit(errors, scale(reliance)))
-        standardised = errors / scale(reliance)
-        if prior:
-            expected = _rising_mean(samples[1][0] / samples[1][1] ** power)
-            typical = _leaning(typical, expected, _independent(points, tested))
-            usual = np.append(usual, usual[-1] * typical[tested:] / typical[tested - 1])
-        independent = _independent(points, len(typical))
-        drift = 0.0 if is_bounded else DRIFT * DRIFT_POINTS / (DRIFT_POINTS + points)
-        widening = 1 + drift / np.sqrt(np.arange(len(typical)) + 1)
+        typical = _leaning(typical, _rising_mean(prior[0] / prior[1] ** power), points)
+        usual = np.append(usual, usual[-1] * typical[tested:] / typical[tested - 1])
+        quantiles = _quantiles(errors / scales[reliance], points, len(typical))
         ceiling = np.sqrt(2) * np.nanmean(np.abs(series - np.nanmean(series)))
         return cls(
             typical,
             usual,
-            _quantiles(standardised, independent + PRIOR_FREEDOM * bool(prior)) * widening[:, None],
+            quantiles * (1 + DRIFT / np.sqrt(points)),
             power,
             least,
             reliance,
             most,
-            _growth(typical, independent[-1], is_bounded),
+            _growth(typical, is_bounded),
             max(ceiling, typical[-1]) if is_bounded else np.inf,
             len(typical) - tested,
         )
@@ -132,6 +120,23 @@ class Calibration:
         return quantile[known] * self.typical_error[known] * grown * size * widening
 
 
+def _errors(actual: Floats, forecast: Floats, series: Floats) -> tuple[Floats, Floats]:
+    """The absolute errors and the levels that they were made at, as far as any forecast reaches."""
+    reached = int(np.argmin(np.append((~np.isnan(actual)).any(axis=0), False)))
+    errors = np.abs(forecast - actual) + 1e-12 * np.nanmax(np.abs(series))
+    return errors[:, :reached], np.maximum(forecast, np.nanmin(series))[:, :reached]
+
+
+def _theta_errors(series: Floats, season: float | None, steps: int) -> tuple[Floats, Floats]:
+    """They are many, and with Theta's few parameters nearly honest."""
+    history = Recording.of(series).latest(2000)
+    known = np.flatnonzero(history.is_known)
+    origins = known[max(len(known) // 10, 1) :]  # the first ones rest on too little
+    steps, origins = min(steps, len(origins) // 2), origins[thinned(len(origins), 200)]
+    forecast = Theta(season)._learn(history)._predict(history, origins, steps)
+    return _errors(history.following(origins, steps), forecast, series)
+
+
 def _normal_quantile(level: Floats | float) -> Floats:
     return stats.norm.ppf((1 + level) / 2)
 
@@ -146,54 +151,43 @@ def _disagreement(spread: Floats, usual: Floats, reliance: float, most: float) -
     return 1 - reliance + reliance * np.minimum(ratio, most)
 
 
-def _independent(points: int, steps: int) -> Floats:
-    return points / (1 + np.arange(steps) / 2)  # overlapping errors repeat each other
-
-
 def _misfit(errors: Floats, scale: Floats) -> float:
     """Laplace's negative log-likelihood, for one error."""
     return float(np.nanmean(np.log(scale) + errors / scale))
 
 
-def _power(samples: list[tuple[Floats, Floats, int]]) -> float:
-    """The mean of the powers by their likelihood, on samples of errors, levels and their count."""
-    misfits = np.zeros(len(POWERS))
-    for errors, levels, points in samples:
-        scales = (levels**power * _rising_mean(errors / levels**power) for power in POWERS)
-        count = _independent(points, errors.shape[1]).mean()
-        misfits += [count * _misfit(errors, scale) for scale in scales]
-    return float(np.average(POWERS, weights=np.exp(misfits.min() - misfits)))
+def _power(errors: Floats, levels: Floats) -> float:
+    """The mean of the powers, by their likelihood."""
+    misfits = [_misfit(errors, levels**p * _rising_mean(errors / levels**p)) for p in POWERS]
+    return float(softmax(-independent_errors(*errors.shape) * np.array(misfits)) @ POWERS)
 
 
-def _leaning(typical: Floats, expected: Floats, independent: Floats) -> Floats:
-    """The held-out errors by step, drawn toward the `expected` ones as far as they are few."""
+def _leaning(typical: Floats, expected: Floats, points: int) -> Floats:
+    """The held-out errors by step, drawn toward the `expected` ones, and carried on by them."""
     shared = min(len(typical), len(expected))
-    ratios, counts = np.log(typical[:shared] / expected[:shared]), independent[:shared]
-    overall = np.average(ratios, weights=counts)
-    # Chance gives the ratio a scatter that falls with the errors. Far beyond that, it is real.
-    scatter = SIZE_PRIOR / counts[0]
-    overall *= 1 - scatter / (scatter + 1 + (overall / FAR_RATIO) ** 4)
-    own = (counts * ratios + STEP_PRIOR * overall) / (counts + STEP_PRIOR)
-    leaning = expected * np.exp(np.pad(own, (0, len(expected) - shared), "edge"))
+    gap = np.log(expected[:shared] / typical[:shared])
+    share = PRIOR_ERRORS / (PRIOR_ERRORS + independent_errors(points, np.arange(shared) + 1))
+    gap -= np.clip(share * gap, -MAX_LEANING, MAX_LEANING)
+    leaning = expected / np.exp(np.pad(gap, (0, len(expected) - shared), "edge"))
     return np.maximum.accumulate(np.append(leaning, typical[len(leaning) :]))
 
 
-def _quantiles(standardised: Floats, independent: Floats) -> Floats:
+def _quantiles(standardised: Floats, points: int, steps: int) -> Floats:
     """Each step's quantiles, from the steps within a factor of two of it."""
     knots = np.unique(np.geomspace(1, standardised.shape[1], 12).round().astype(np.int64))
     at_knots = [np.nanquantile(standardised[:, k // 2 : 2 * k - 1], LEVELS) for k in knots]
-    steps = np.arange(len(independent)) + 1
-    own = np.column_stack([np.interp(steps, knots, q) for q in np.transpose(at_knots)])
-    share = (independent / (independent + SHAPE_PRIOR))[:, None]
+    step = np.arange(steps) + 1
+    own = np.column_stack([np.interp(step, knots, q) for q in np.transpose(at_knots)])
+    count = independent_errors(points, step)[:, None]
+    share = count / (count + PRIOR_ERRORS)
     multiple = share * own / _normal_quantile(LEVELS) + (1 - share) / MEAN_ABSOLUTE_NORMAL
-    return multiple * stats.t.ppf((1 + LEVELS) / 2, np.maximum(independent, MIN_FREEDOM)[:, None])
+    return multiple * stats.t.ppf((1 + LEVELS) / 2, count + 2)  # so that its variance is finite
 
 
-def _growth(typical: Floats, independent: float, is_bounded: bool) -> float:
+def _growth(typical: Floats, is_bounded: bool) -> float:
+    """The power of the step by which the errors grew. Chaos speeds up, so only its latest tells."""
     if len(typical) == 1:
         return 0.5
-    if is_bounded:  # chaos speeds up, so only the latest growth tells
-        middle = len(typical) // 2
-        return float(np.log(typical[-1] / typical[middle - 1]) / np.log(len(typical) / middle))
-    slope = min(np.log(typical[-1] / typical[0]) / np.log(len(typical)), 1.0)
-    return float((independent * slope + GROWTH_PRIOR * 0.5) / (independent + GROWTH_PRIOR))
+    start = len(typical) // 2 if is_bounded else 1
+    slope = float(np.log(typical[-1] / typical[start - 1]) / np.log(len(typical) / start))
+    return slope if is_bounded else min(slope, 1.0)

@@ -6,6 +6,7 @@ import holidays
 import numpy as np
 import pandas as pd
 import pytest
+from lagwise.forecasting.guard import naive_forecasts, unbeaten_lag
 from scipy.signal import lfilter
 
 import dynsys
@@ -16,7 +17,6 @@ from dynsys.linear.harmonics import season_p_value
 from dynsys.recording import Recording
 from genetic import Effort, Genome
 from genetic.fitness import Holdout
-from lagwise.forecasting.guard import naive_forecasts, unbeaten_lag
 from lagwise.forecasting.seasons import in_words, rule_name, seasons_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")
