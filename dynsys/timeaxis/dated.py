@@ -21,14 +21,14 @@ from dynsys.timeaxis.spacing import (
 )
 
 DAY = 86_400
-_SECONDS = {"week": 7 * DAY, "day": DAY, "hour": 3600, "minute": 60, "second": 1}
+SECONDS = {"week": 7 * DAY, "day": DAY, "hour": 3600, "minute": 60, "second": 1}
 
 
 def of_dates(times: pd.DatetimeIndex) -> Spacing:
     """The spacing of sorted, distinct dates."""
     if len(times) == 1:
         day = pd.offsets.Day()
-        return Spacing(date_range(times[0], 1, day), np.zeros(1, int), "1 day", np.zeros(1), day)
+        return Spacing(date_range(times[0], 1, day), np.zeros(1, int), "1 day", day)
     wall = times.tz_localize(None)
     gaps = np.diff(seconds(wall))
     # Days follow the wall clock, and anything shorter follows elapsed time.
@@ -46,6 +46,13 @@ def seconds(times: pd.DatetimeIndex) -> np.ndarray:
     """The time since the earliest date. Signed nanoseconds overflow after 292 years."""
     ticks, per_second = times.asi8, np.timedelta64(1, "s") / np.timedelta64(1, times.unit)
     return (ticks - ticks.min()).view(np.uint64) / per_second
+
+
+def hertz(times: pd.Index) -> float | None:
+    """The sampling rate of even dates that are less than a second apart."""
+    is_dated = isinstance(times, pd.DatetimeIndex) and len(times) > 1
+    step = (times[1] - times[0]).total_seconds() if is_dated else 0
+    return 1 / step if 0 < step < 1 else None
 
 
 def is_duration(step: Any) -> bool:
@@ -96,7 +103,7 @@ def with_step(dates: pd.DatetimeIndex, step: Any) -> pd.DatetimeIndex:
 
 def in_words(length: float) -> str:
     """A number of seconds in the largest unit that divides it."""
-    for unit, size in _SECONDS.items():
+    for unit, size in SECONDS.items():
         if length % size == 0:
             return counted(int(length // size), unit)
     return f"{length:.6g} seconds"
@@ -113,26 +120,23 @@ def _of_months(times: pd.DatetimeIndex, wall: pd.DatetimeIndex, days: np.ndarray
         return None
     slots = count_steps(months, lambda usual: counted(int(usual), "month"), jitter=0)
     size = int(months.sum() // slots[-1])
-    unit, count = ("year", size // 12) if size % 12 == 0 else ("month", size)
+    words = counted(size, "month") if size % 12 else counted(size // 12, "year")
     first = wall[0]
     if same_day and not ends and 1 < first.day <= 28:
         offset = pd.DateOffset(months=size)
     else:
-        # The first or last working day of each month stands for the month.
-        at_end = wall.day.min() > 20
-        first = first.replace(day=first.days_in_month if at_end else 1)
-        edge, anchor = "E" if at_end else "S", first.month_name()[:3].upper()
-        quarter = ("OCT", "NOV", "DEC", "JAN", "FEB", "MAR")[
-            (first.month - 1) % 3 + 3 * (not at_end)
-        ]
-        offset = to_offset(
-            f"{count}Y{edge}-{anchor}" if unit == "year"
-            else f"Q{edge}-{quarter}" if size == 3
-            else f"{size}M{edge}"
-        )  # fmt: skip
+        # A day near the start or the end of each month stands for the month.
+        edge = "E" if wall.day.min() > 20 else "S"
+        first = first.replace(day=first.days_in_month if edge == "E" else 1)
+        offset = to_offset(f"{size}M{edge}")
+        if size % 12 == 0:
+            offset = to_offset(f"{size // 12}Y{edge}-{first.month_name()[:3].upper()}")
+        elif size == 3:
+            quarters = pd.offsets.QuarterEnd if edge == "E" else pd.offsets.QuarterBegin
+            offset = quarters(startingMonth=(first.month - 1) % 3 + (10 if edge == "E" else 1))
     index = date_range(first, slots[-1] + 1, offset, times.tz)
     moved = index[slots].tz_localize(None).normalize() != wall.normalize()
-    return Spacing(index, slots, counted(count, unit), moved, offset)
+    return Spacing(index, slots, words, offset, np.flatnonzero(moved))
 
 
 def _of_schedule(
@@ -144,7 +148,7 @@ def _of_schedule(
     words = f"{in_words(length)} ({schedule.days}, {schedule.hours})"
     check_density(counts[-1] - counts[0], len(times), words)
     index = in_zone(in_nanoseconds(schedule.at(np.arange(counts[0], counts[-1] + 1))), times.tz)
-    spacing = Spacing(index, counts - counts[0], words, np.zeros(len(times), bool), schedule)
+    spacing = Spacing(index, counts - counts[0], words, schedule)
     if length < DAY:
         return spacing
     offset, words = pd.offsets.CustomBusinessDay(weekmask=schedule.days), f"1 day ({schedule.days})"
@@ -160,7 +164,7 @@ def _of_durations(times: pd.DatetimeIndex, clock: pd.DatetimeIndex) -> Spacing:
     length = _round_step(elapsed[-1], slots[-1])
     if length % DAY and gaps[0] % DAY == 0 and not (gaps % DAY).any():  # twice a month, say
         usual = np.median(gaps)
-        raise UnevenError(np.flatnonzero(gaps != usual) + 1, in_words(usual))
+        raise UnevenError(in_words(usual), np.flatnonzero(gaps != usual) + 1)
     # The grid runs through the typical time, which the first need not be.
     lags = elapsed - slots * length
     lag = np.partition(lags, len(lags) // 2)[len(lags) // 2]
@@ -172,7 +176,8 @@ def _of_durations(times: pd.DatetimeIndex, clock: pd.DatetimeIndex) -> Spacing:
     else:
         offset = to_offset(pd.Timedelta(round(1e9 * length), unit="ns"))
     index = date_range(first, slots[-1] + 1, offset, None if clock.tz else times.tz)
-    return Spacing(index, slots, in_words(length), np.abs(lags - lag) > NOTICEABLE * length, offset)
+    moved = np.flatnonzero(np.abs(lags - lag) > NOTICEABLE * length)
+    return Spacing(index, slots, in_words(length), offset, moved)
 
 
 def _round_step(span: float, steps: int) -> float:

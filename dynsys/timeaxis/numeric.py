@@ -3,21 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from dynsys.timeaxis.spacing import NOTICEABLE, Spacing, count_steps
+from dynsys.timeaxis.spacing import FEWEST_ROWS, NOTICEABLE, Spacing, count_steps
 
 # A clock that wanders keeps to a band this many steps wide. A skipped row makes the band a whole
 # step wide, once there are enough rows to show it.
-WANDERING_BAND, FEWEST_WANDERING = 0.85, 20
+WANDERING_BAND = 0.85
 
 
 def of_numbers(values: np.ndarray) -> Spacing:
     """The spacing of sorted, distinct numbers."""
     if len(values) == 1:
-        return Spacing(pd.Index(values), np.zeros(1, int), "1", np.zeros(1, bool), 1.0)
+        return Spacing(pd.Index(values), np.zeros(1, int), "1", 1.0)
     slots = np.arange(len(values))
     step = (values[-1] - values[0]) / slots[-1]
     band = np.ptp(values - step * slots)
-    wanders = len(values) >= FEWEST_WANDERING and band <= WANDERING_BAND * step
+    wanders = len(values) >= FEWEST_ROWS and band <= WANDERING_BAND * step
     if band > NOTICEABLE * step and not (wanders and (values % 1).any()):
         slots = count_steps(np.diff(values), lambda usual: f"{usual:.6g}")
         step = (values[-1] - values[0]) / slots[-1]
@@ -29,7 +29,7 @@ def of_numbers(values: np.ndarray) -> Spacing:
     moved = errors > NOTICEABLE * step
     if moved.any():
         moved &= errors > 0.99 * resolution(values)
-    return Spacing(index, slots, f"{step:.6g}", moved, step)
+    return Spacing(index, slots, f"{step:.6g}", step, np.flatnonzero(moved))
 
 
 def simple_steps(step: float) -> list[float]:

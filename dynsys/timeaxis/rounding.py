@@ -4,6 +4,7 @@
 steps look like gaps, but they come regularly: every stamp lies within one last place of a line.
 """
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,21 +12,20 @@ import pandas as pd
 
 from dynsys.timeaxis.dated import seconds
 from dynsys.timeaxis.numeric import resolution, simple_steps
-from dynsys.timeaxis.spacing import JITTER, MOST_SLOTS_PER_ROW, low_median
+from dynsys.timeaxis.spacing import FEWEST_ROWS, JITTER, MOST_SLOTS_PER_ROW, low_median
 
 # One gap or doubled row fits a rounded clock as well. So many odd steps must fall into line.
 FEWEST_ODD_STEPS = 4
-FEWEST_ROWS = 20
 # A step that is not a simple number is estimated, and its error widens the band.
 BAND = 1.02
 MOST_CUTS = 25
 
 
-def unrounded(times: pd.Index, stated: float | None = None, counts: bool = True) -> pd.Index:
+def unrounded(times: pd.Index, stated: float | None = None) -> pd.Index:
     """The even times that sorted stamps were rounded from, or else the stamps themselves.
 
-    `stated` is a step known from elsewhere, in seconds if the times are dates. With `counts`,
-    whole numbers count things such as years, so a skipped one is a gap and a repeat is a repeat.
+    `stated` is a step known from elsewhere, in seconds if the times are dates. Whole numbers count
+    things such as years, so a skipped one is a gap, unless their name is a fraction of a second.
 
     >>> stamps = pd.Index(np.round(np.arange(40) / 800, 3))
     >>> unrounded(stamps)[:3].tolist()
@@ -34,7 +34,8 @@ def unrounded(times: pd.Index, stated: float | None = None, counts: bool = True)
     if len(times) < FEWEST_ROWS:
         return times
     if not isinstance(times, pd.DatetimeIndex):
-        elapsed = _elapsed(times.to_numpy(dtype=float), stated, counts)
+        ticks = r"(?i)(?<![a-z])([numμµ]s(ec)?|(milli|micro)s(econds)?)\b"
+        elapsed = _elapsed(times.to_numpy(float), stated, not re.search(ticks, str(times.name)))
         return times if elapsed is None else pd.Index(times[0] + elapsed)
     elapsed = _elapsed(seconds(times), stated, counts=True)
     if elapsed is None:

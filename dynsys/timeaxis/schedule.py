@@ -12,7 +12,6 @@ from dynsys.timeaxis.spacing import low_median
 MONDAY = np.datetime64("1970-01-05", "us")
 DAY = 86_400 * 10**6
 WEEK = 7 * DAY
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # Less than this is a logger's daily hiccup. One day a week is a little more.
 LEAST_CLOSED_SHARE = 1 / 8
 SHORTEST_STEP = 10**6
@@ -71,7 +70,7 @@ class Schedule:
     @property
     def days(self) -> str:
         """The open days, as pandas' weekmask."""
-        return " ".join(WEEKDAYS[day] for day in np.unique(self.times // DAY))
+        return " ".join(self.at(np.arange(len(self.times))).day_name().unique().str[:3])
 
     @property
     def hours(self) -> str:

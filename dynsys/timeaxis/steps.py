@@ -6,18 +6,64 @@ import numpy as np
 import pandas as pd
 
 from dynsys.timeaxis import dated
-from dynsys.timeaxis.numeric import of_numbers
+from dynsys.timeaxis.numeric import number_index, of_numbers
 from dynsys.timeaxis.schedule import Schedule
-from dynsys.timeaxis.spacing import Spacing, SparseError, UnevenError, low_median
-
-_MONTHS = {"M": 1, "Q": 3, "Y": 12}
+from dynsys.timeaxis.spacing import Spacing, UnevenError, check_density, low_median, moment
 
 
 def find_spacing(times: pd.Index) -> Spacing:
     """The step that sorted, distinct times follow. They are dates or numbers."""
-    if isinstance(times, pd.DatetimeIndex):
-        return dated.of_dates(times)
-    return of_numbers(times.to_numpy(dtype=float))
+    if not isinstance(times, pd.DatetimeIndex):
+        return of_numbers(times.to_numpy(dtype=float))
+    # What looks like gaps or jitter may be a calendar, such as the last working day of each month.
+    try:
+        found = dated.of_dates(times)
+        is_exact = len(found.index) == len(times) and not len(found.moved)
+        if is_exact or not (step := pandas_step(times)):
+            return found
+        words = found.words
+    except UnevenError:
+        if not (step := pandas_step(times)):
+            raise
+        words = step.freqstr
+    return Spacing(dated.with_step(times, step), np.arange(len(times)), words, step)
+
+
+def spacing_on(axis: pd.DatetimeIndex, times: pd.Index) -> Spacing:
+    """Sorted, distinct dates on the steps of an even `axis`, which is a training series'."""
+    counts = positions(axis, times)
+    slots, moves, words = counts - counts[0], np.diff(counts), "that of the training series"
+    if len(moves) and moves.min() != 1:
+        at = int(moves.argmin())
+        raise ValueError(
+            f"has another step than the training series: {moment(times[at + 1])} follows "
+            f"{moment(times[at])}, where {moment(axis[1])} followed {moment(axis[0])}"
+        )
+    if slots[-1] >= len(times):
+        check_density(slots[-1], len(times), words)
+        times = times[:1].append(future_index(times[:1], int(slots[-1]), axis))
+    return Spacing(times, slots, words)
+
+
+def resampled(step: Any, words: str, times: pd.Index) -> Spacing:
+    """Sorted, distinct times in slots of `step`, a number or an offset. They may share one."""
+    if not isinstance(times, pd.DatetimeIndex):
+        values = times.to_numpy(dtype=float)
+        # Edges fall between the times, so that rounding cannot carry a row across one.
+        margin = min(step, np.median(np.diff(values)) if len(values) > 1 else step) / 2
+        slots = np.floor((values - values[0] + margin) / step)
+        check_density(slots[-1], len(values), words)
+        index = number_index(values[0], step, int(slots[-1]) + 1)
+        return Spacing(index, slots.astype(np.int64), words, step)
+    start = pd.Timestamp("2000-01-03") + step
+    length = (start + step - start).total_seconds()
+    check_density(dated.seconds(times)[-1] / length, len(times), words)
+    # Days follow the wall clock, on which a change of the clocks may skip midnight.
+    clock = times if dated.is_duration(step) else times.tz_localize(None)
+    counts = pd.Series(0, index=clock).resample(step).size()
+    index = counts.index if clock is times else dated.in_zone(counts.index, times.tz)
+    slots = np.repeat(np.arange(len(counts)), counts)
+    return Spacing(dated.with_step(index, step), slots, words, step)
 
 
 def pandas_step(dates: pd.DatetimeIndex) -> Any:
@@ -35,7 +81,7 @@ def frequency_of(dates: pd.DatetimeIndex) -> Any:
     distinct = dates.dropna().unique().sort_values()
     try:
         return dated.of_dates(distinct).step
-    except (UnevenError, SparseError):
+    except UnevenError:
         return pd.tseries.frequencies.to_offset(pd.Timedelta(low_median(np.diff(distinct.values))))
 
 
@@ -106,7 +152,7 @@ def _dates_after(index: pd.DatetimeIndex, count: int, step: Any) -> pd.DatetimeI
 def _months(step: Any) -> int:
     if type(step) is pd.DateOffset:
         return step.n * (step.kwds.get("months", 0) + 12 * step.kwds.get("years", 0))
-    return step.n * _MONTHS.get(step.rule_code.removeprefix("C").removeprefix("B")[:1], 0)
+    return step.n * {"M": 1, "Q": 3, "Y": 12}.get(step.rule_code.lstrip("CB")[:1], 0)
 
 
 def _length(step: Any) -> float:

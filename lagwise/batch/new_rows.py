@@ -86,8 +86,7 @@ def _rows(
     step = (ours[-1] - ours[0]) / (len(ours) - 1)
     reach = int(np.clip(1.5 * (theirs[-1] - ours[-1]) / step, 0, MAX_STEPS_ON)) + 200
     grid: pd.Index = times_of(index.append(future_index(index, reach)))
-    slack = {} if ours.dtype.kind == "M" else {"method": "nearest", "tolerance": step / 10}
-    rows = grid.get_indexer(theirs, **slack)
+    rows = grid.get_indexer(theirs, method="nearest", tolerance=step / 10)
     if (off := np.flatnonzero(is_kept & (rows < 0))).size or not is_kept.any():
         raise ValueError(
             f"The new row at {moment(theirs[off[0] if off.size else 0])} is not on a step of the "

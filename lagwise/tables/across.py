@@ -25,22 +25,18 @@ def upright(grid: Grid, options: Options, all_columns: bool) -> Grid:
     """The table with its time running down. One whose columns the user names stays as it is."""
     wanted = [part for name in (*options.column, *options.channels) for part in name.split(",")]
 
-    def is_named(columns: list[str], table: Grid) -> bool:
-        return any(set(matches(name, table.columns)) & set(columns) for name in wanted)
+    def is_named(columns: list[str]) -> bool:
+        return any(set(matches(name, grid.columns)) & set(columns) for name in wanted)
 
     if options.time and not options.ignores_time:
         return grid
-    if (times := _times_across(grid)) and not is_named(list(times), grid):
+    if (times := _times_across(grid)) and not is_named(list(times)):
         turned = _turned(grid, list(times), list(times.values()))
-        if _parts_of_year(turned) and all_columns:
-            return grid
-        grid = turned
+        grid = grid if all_columns and _parts_of_year(turned) else turned
     elif not times and (values := _values_across(grid)):
         return _turned(grid, values, None)
-    parts = _parts_of_year(grid)
-    if parts and not all_columns and not is_named(parts, grid):
-        return _unfolded(grid, parts)
-    return grid
+    parts = [] if all_columns else _parts_of_year(grid)
+    return _unfolded(grid, parts) if parts and not is_named(parts) else grid
 
 
 def _times_across(grid: Grid) -> dict[str, str]:
@@ -104,25 +100,17 @@ def _turned(grid: Grid, values: list[str], times: list[str] | None) -> Grid:
 
 def _parts_of_year(grid: Grid) -> list[str]:
     """The columns of the twelve months or the four quarters, if each row is a year."""
-    names = grid.columns
-    if not 5 <= len(names) <= HEAD_COLUMNS:
-        return []
-    words = list(map(key, names))
-    if all(map(is_unnamed, names)):
-        parts = names[1:13] if len(names) in (13, 14) else []  # a total may follow
-    else:
-        months = [date_text.MONTHS.get(word) or _numbered(word, "m?") for word in words]
-        quarters = [_numbered(word, "(?:q|qtr|quarter) ?") for word in words]
-        parts = next(
-            (
-                names[at : at + count]
-                for numbers, count in ((months, 12), (quarters, 4))
-                for at in range(len(names))
-                if numbers[at : at + count] == list(range(1, count + 1))
-                and numbers[at + count : at + count + 1] != [count + 1]
-            ),
-            [],
-        )
+    names, parts = grid.columns, []
+    if len(names) in (13, 14) and all(map(is_unnamed, names)):  # a total may follow
+        parts = names[1:13]
+    words = list(map(key, names)) if len(names) <= HEAD_COLUMNS else []
+    months = [date_text.month(word) or _numbered(word, "m?") for word in words]
+    quarters = [_numbered(word, "(?:q|qtr|quarter) ?") for word in words]
+    for numbers, count in ((months, 12), (quarters, 4)):
+        for at in range(len(numbers)):
+            is_run = numbers[at : at + count] == list(range(1, count + 1))
+            if is_run and numbers[at + count : at + count + 1] != [count + 1]:
+                parts = parts or names[at : at + count]
     return parts if parts and _year_column(grid, parts) else []
 
 
@@ -138,11 +126,7 @@ def _year_column(grid: Grid, parts: list[str]) -> str | None:
         return None
     for name in sorted(left, key=lambda name: vocabulary.part(name) != "year"):
         years = [_YEAR.fullmatch(printable(cell)) for cell in grid.sample(name)]
-        if (
-            years
-            and all(years)
-            and (len(years) < 2 or len({year[0] for year in years if year}) > 1)
-        ):
+        if years and all(years) and (len(years) < 2 or len({y[0] for y in years if y}) > 1):
             return name
     return None
 

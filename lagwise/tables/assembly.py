@@ -1,73 +1,98 @@
-"""From the rows of one series to its Table."""
+"""From the numbers of one series, and their timeline, to its Table."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.spacing import counted, listed, moment, rows
+from dynsys.timeaxis.timeline import Timeline
 from lagwise.tables.grid import Grid
 from lagwise.tables.options import Options
+from lagwise.tables.stated import rate_in
 from lagwise.tables.table import Table
-from lagwise.tables.timeline import Timeline, clock_change_advice
-from lagwise.tables.units import sampling_rate
-from lagwise.tables.wording import counted, listed, moment, names, quoted, rows, setting
+from lagwise.tables.timeline import clock_change_advice
+from lagwise.tables.wording import names, quoted, setting
 
 # What loggers and archives write for a missing value. They are suspect far from all other values.
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999.9, 9999, 99999)
 
 
 def assemble(
-    grid: Grid,
-    numbers: pd.DataFrame,
-    targets: list[str],
-    timeline: Timeline,
-    name: str,
-    source: str,
-    options: Options,
+    grid: Grid, numbers: pd.DataFrame, timeline: Timeline, name: str, options: Options
 ) -> Table:
-    """`numbers` holds the `targets` and then their drivers, for each row of the timeline."""
-    drivers = list(numbers.columns[len(targets) :])
-    warnings = [*grid.notes, *timeline.warnings]
-    for column in numbers:
-        _refuse_faults(grid, numbers[column])
-        warnings += _suspect_codes(numbers[column])
+    """`numbers` holds the series and then any drivers, for each row of the timeline."""
+    drivers = grid.find_all(options.exog, "exog")
+    targets, notes = [one for one in numbers if one not in drivers], list(grid.notes)
+    for _, column in numbers.items():
+        _refuse_faults(grid, column)
+        notes += _suspect_codes(column)
     if empty := [target for target in targets if numbers[target].isna().all()]:
         raise ValueError(f"The series is empty: every value in {names(empty)} is missing.")
-    even = _one_row_a_slot(numbers, targets, timeline, options, warnings)
+    even = _one_row_a_slot(numbers, targets, timeline, options, notes)
 
-    first, end = _extent(even, targets)
-    future_end = max(end, _extent(even, drivers)[1])
-    slots = timeline.slots
-    for where, outside in (
-        ("before the first", slots < first),
-        ("after the last", slots >= future_end),
-    ):
-        if outside.any():
-            warnings.append(
-                f"Left out {rows(slots.index[outside])}, {where} value of {names(targets)}."
-            )
-    if timeline.step is None:
-        even.index -= first
+    labels, starts, ends, ahead = _extents(even.notna().to_numpy(), len(targets), timeline)
+    slots, lengths = timeline.slots.to_numpy(), ends - starts
+    count = int(np.sum(slots.searchsorted(ends) - slots.searchsorted(starts)))
+    ends[-1] += ahead
+    is_used = starts.searchsorted(slots, "right") > ends.searchsorted(slots, "right")
+    if len(outside := numbers.index[~is_used]):
+        where = f"before the first or after the last value of {names(targets)}"
+        notes.append(f"Left out {rows(outside)}, {where}.")
     for driver in drivers:
-        warnings += _driver_gaps(numbers[driver][slots.between(first, future_end - 1)])
+        notes += _driver_gaps(numbers[driver][is_used])
+    parts = (even.iloc[start:end] for start, end in zip(starts, ends, strict=True))
+    whole = pd.concat(part if timeline.step else part.reset_index(drop=True) for part in parts)
+    past, future = whole.iloc[: lengths.sum()], whole.iloc[lengths.sum() :]
 
-    y = even[targets if targets[1:] else targets[0]].iloc[first:end]
-    future = even[drivers].iloc[end:future_end] if future_end > end else None
-    count = int(slots.between(first, end - 1).sum())
-    summary = _summary(y, count, drivers, future_end - end, timeline, name, source, options)
-    X = even[drivers].iloc[first:end] if drivers else None
-    dt, stated = timeline.dt, grid.stated
-    fs = stated.rate if dt == stated.step else None
-    fs = fs or sampling_rate(y.index, dt, grid.units.get(str(y.index.name)))
+    y = past[targets if targets[1:] else targets[0]]
+    what = names(targets) + ("" if name == ", ".join(targets) else f" for {quoted(name)}")
+    facts = list(_facts(y, lengths, timeline, options))
+    facts += [f"driven by {names(drivers)}"] if drivers else []
+    facts += [counted(ahead, "future row")] if ahead else []
+    column = options.trials and grid.find(options.trials, "trials")
+    fs = grid.stated.rate if timeline.dt == grid.stated.step else None
     return Table(
-        y, name, source, summary, X, future, dt, None, tuple(warnings), None, fs, grid.units
+        y,
+        name,
+        grid.source,
+        f"Read {counted(count, 'row')} of {what} from {grid.source}: {', '.join(facts)}.",
+        X=past[drivers] if drivers else None,
+        future=future[drivers] if ahead else None,
+        dt=timeline.dt,
+        credit=grid.credit,
+        warnings=tuple(dict.fromkeys(notes)),
+        trials=pd.Series(labels.repeat(lengths), y.index, object, column) if column else None,
+        fs=fs or timeline.fs or rate_in(timeline.dt, grid.units.get(y.index.name, y.index.name)),
+        units=grid.units,
     )
 
 
-def _extent(even: pd.DataFrame, columns: list[str]) -> tuple[int, int]:
-    """The start and the end of the rows in which any of `columns` has a value."""
-    known = np.zeros(len(even), dtype=bool)
-    for column in columns:
-        known |= even[column].notna().to_numpy()
-    return (int(known.argmax()), len(known) - int(known[::-1].argmax())) if known.any() else (0, 0)
+def _extents(is_known: np.ndarray, channels: int, timeline: Timeline) -> tuple[Any, ...]:
+    """Each trial's label and where its values start and end, and how far the last drivers go on."""
+    found = []
+    for label, trial in timeline.trials:
+        if len(known := trial.start + np.flatnonzero(is_known[trial, :channels].any(axis=1))):
+            found.append((label, known[0], known[-1] + 1))
+            ahead = np.flatnonzero(is_known[known[-1] : trial.stop].any(axis=1))[-1]
+    return *map(np.array, zip(*found, strict=True)), ahead
+
+
+def _facts(y: Any, lengths: np.ndarray, timeline: Timeline, options: Options) -> Iterator[str]:
+    if options.trials:
+        sizes = " to ".join(f"{size:,}" for size in sorted({min(lengths), max(lengths)}))
+        yield f"{counted(len(lengths), 'trial')} of {sizes} samples"
+    elif timeline.step:
+        label = "" if isinstance(y.index, pd.DatetimeIndex) else f"{quoted(y.index.name)} "
+        yield f"{label}{moment(y.index[0])} to {moment(y.index[-1])}"
+    yield f"step {timeline.step}" if timeline.step else "in the file's order"
+    if options.step:
+        yield f"resampled by {options.aggregate or 'mean'} to {counted(len(y), 'point')}"
+    if timeline.newest_first:
+        yield "newest row first"
+    gaps = int(y.isna().to_numpy().reshape(len(y), -1).any(axis=1).sum())
+    yield counted(gaps, "gap") if gaps else "no gaps"
 
 
 def _refuse_faults(grid: Grid, numbers: pd.Series) -> None:
@@ -106,59 +131,43 @@ def _suspect_codes(numbers: pd.Series) -> list[str]:
 
 
 def _one_row_a_slot(
-    numbers: pd.DataFrame,
-    targets: list[str],
-    timeline: Timeline,
-    options: Options,
-    warnings: list[str],
+    numbers: Any, targets: list[str], timeline: Timeline, options: Options, notes: list[str]
 ) -> pd.DataFrame:
-    slots = timeline.slots
-    if np.diff(slots.to_numpy()).all():
-        if len(slots) == len(timeline.index):
-            return numbers.set_axis(timeline.index)
-        merged = numbers.set_axis(slots.to_numpy())
-    else:
-        shared = slots[slots.duplicated(keep=False)]
-        groups = numbers.groupby(slots.to_numpy())
-        # Sales add up over a week, but the temperature that drives them does not.
-        merged = groups.mean()
-        counts = groups[targets].count()
-        merged[targets] = groups[targets].agg(options.aggregate or "mean").where(counts > 0)
-        if options.step is None:
-            warnings.append(_doubled(numbers.loc[shared.index], shared, timeline, options))
-        elif options.aggregate == "sum":
-            warnings += _short_sums(counts.min(axis="columns"), timeline.index)
-    return merged.reindex(range(len(timeline.index))).set_axis(timeline.index)
+    slots, index = timeline.slots.to_numpy(), timeline.index
+    if not timeline.repeats:
+        even = np.full((len(index), numbers.shape[1]), np.nan)
+        even[slots] = numbers
+        return pd.DataFrame(even, index, numbers.columns)
+    groups = numbers.groupby(slots)
+    # Sales add up over a week, but the temperature that drives them does not.
+    merged, counts = groups.mean(), groups[targets].count()
+    merged[targets] = groups[targets].agg(options.aggregate or "mean").where(counts > 0)
+    if options.step is None:
+        notes.append(_doubled(timeline, groups, options))
+    elif options.aggregate == "sum":
+        # February has a tenth fewer days than March, and is whole all the same.
+        usual = (least := counts.min(axis="columns")).median()
+        if len(short := index[least.index[(least > 0) & (least < 0.9 * usual)]]):
+            notes.append(
+                f"The sums for {listed(map(moment, short), len(short))} cover fewer rows than the "
+                f"usual {usual:.0f}, and may be too low."
+            )
+    return merged.reindex(range(len(index))).set_axis(index)
 
 
-def _doubled(numbers: pd.DataFrame, shared: pd.Series, timeline: Timeline, options: Options) -> str:
+def _doubled(timeline: Timeline, groups: Any, options: Options) -> str:
     """Say what became of rows with the same time, or refuse them if that is for the user to say."""
-    slots = shared.unique()
-    places = (
-        f"{moment(timeline.index[slot])} ({rows(shared.index[shared == slot])})" for slot in slots
-    )
-    found = f"Several rows have the same time: {listed(places, len(slots), most=3)}."
+    found = f"The table {timeline.repeats}"
     if options.aggregate:
-        return f"{found} They were merged by their {options.aggregate}."
-    advice = clock_change_advice(timeline.index[slots[0]], getattr(timeline.index, "freq", None))
-    if (numbers.groupby(shared).nunique(dropna=False) == 1).all(axis=None):
-        return f"{found} Their values are the same too, so each was counted once.{advice}"
+        return f"{found}. They were merged by their {options.aggregate}."
+    found += clock_change_advice(timeline)
+    if (groups.nunique(dropna=False) == 1).all(axis=None):
+        return f"{found}. Their values are the same too, so each counts once."
     raise ValueError(
-        f"{found}{advice} Merge them with {setting('aggregate', 'mean')} or sum, name the column "
+        f"{found}. Merge them with {setting('aggregate', 'mean')} or sum, name the column "
         f"that tells several series apart with {setting('id')}, or take the rows in their order "
         f"with {setting('time', 'none')}."
     )
-
-
-def _short_sums(counts: pd.Series, index: pd.Index) -> list[str]:
-    # February has a tenth fewer days than March, and is whole all the same.
-    short = counts.index[(counts > 0) & (counts < 0.9 * counts.median())]
-    if not len(short):
-        return []
-    return [
-        f"The sums for {listed(map(moment, index[short]), len(short))} cover fewer rows than the "
-        f"usual {counts.median():.0f}, and may be too low."
-    ]
 
 
 def _driver_gaps(driver: pd.Series) -> list[str]:
@@ -168,32 +177,3 @@ def _driver_gaps(driver: pd.Series) -> list[str]:
         )
     empty = driver.index[driver.isna()]
     return [f"The driver {quoted(driver.name)} is missing in {rows(empty)}."] if len(empty) else []
-
-
-def _summary(
-    y: pd.Series | pd.DataFrame,
-    count: int,
-    drivers: list[str],
-    ahead: int,
-    timeline: Timeline,
-    name: str,
-    source: str,
-    options: Options,
-) -> str:
-    columns = [y.name] if isinstance(y, pd.Series) else list(y.columns)
-    what = names(columns) + ("" if name == ", ".join(columns) else f" for {quoted(name)}")
-    facts = ["in the file's order"]
-    if timeline.step is not None:
-        label = "" if isinstance(y.index, pd.DatetimeIndex) else f"{quoted(y.index.name)} "
-        facts = [f"{label}{moment(y.index[0])} to {moment(y.index[-1])}", f"step {timeline.step}"]
-    if options.step:
-        facts.append(f"resampled by {options.aggregate or 'mean'} to {counted(len(y), 'point')}")
-    if timeline.newest_first:
-        facts.append("newest row first")
-    gaps = int(y.isna().to_numpy().reshape(len(y), -1).any(axis=1).sum())
-    facts.append(counted(gaps, "gap") if gaps else "no gaps")
-    if drivers:
-        facts.append(f"driven by {names(drivers)}")
-    if ahead:
-        facts.append(counted(ahead, "future row"))
-    return f"Read {counted(count, 'row')} of {what} from {source}: {', '.join(facts)}."

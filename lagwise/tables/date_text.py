@@ -4,6 +4,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
+from dynsys.timeaxis.dated import DAY
 from lagwise.tables.grid import key
 
 Fields = tuple[str, tuple[int, ...]]
@@ -23,20 +24,12 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dezembro dicembre",
 )
-MONTHS = {
-    name[:length]: month
-    for month, spellings in enumerate(_MONTH_NAMES, 1)
-    for name in spellings.split()
-    for length in (3, 4, 5, len(name))
-    if name[:length] != "jui"  # juin or juillet
-}
 # Hours east of Greenwich. Names with several meanings, such as IST and CST, are left out.
 ZONES = {
     "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1,
     "MESZ": 2, "EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11, "EST": -5, "EDT": -4,
     "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
 }  # fmt: skip
-HOUR = 3600
 
 CLOCK = re.compile(
     r"(?:T|(?<![\d:+]))(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)?(?:\s*([AaPp])\.?[Mm]\b\.?)?"
@@ -47,7 +40,17 @@ _FILLER = re.compile(
     r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日]"
 )
 _PERIOD = re.compile(r"(\d{4}) ?([qwm]) ?(\d\d?)|([qw]) ?(\d\d?) (\d{4})")
-_SHAPES = re.compile(r"Ynn|nnY|nnn|Yn|nY|[Yn]M[Yn]|Mn[Yn]|[Yn]M|M[Yn]")
+
+
+@lru_cache(maxsize=4096)
+def month(word: str) -> int | None:
+    """The one month that a word names, in full or cut short. "jui" may be juin or juillet."""
+    found = {
+        number
+        for number, spellings in enumerate(_MONTH_NAMES, 1)
+        if any(word in (name, name[:3], name[:4], name[:5]) for name in spellings.split())
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def split(text: str) -> tuple[str, str]:
@@ -57,18 +60,14 @@ def split(text: str) -> tuple[str, str]:
     ('31/01/2024', '2:30 PM')
     """
     day, _, rest = text.partition(" ")
-    if _is_clock(rest):
+    if clock(rest)[0] >= 0:  # the usual form, and the same times of day come again and again
         return day, rest
     if found := CLOCK.search(text):
         return (text[: found.start()] + text[found.end() :]).strip(), found[0]
     return text.strip(), ""
 
 
-@lru_cache(maxsize=24 * HOUR)
-def _is_clock(text: str) -> bool:
-    return CLOCK.fullmatch(text) is not None
-
-
+@lru_cache(maxsize=DAY)
 def clock(text: str) -> tuple[float, float]:
     """Seconds since midnight, and seconds east of Greenwich. Each is NaN if it is not there."""
     nothing = float("nan")
@@ -80,11 +79,11 @@ def clock(text: str) -> tuple[float, float]:
     elif int(minutes) > 59 or int(seconds or 0) > 60:
         return nothing, nothing
     hour = int(hours) % 12 + 12 * (half in "Pp") if half else int(hours)
-    time = hour * HOUR + int(minutes) * 60 + int(seconds or 0)
-    offset = ZONES[zone] * HOUR if zone else nothing
+    time = (hour * 60 + int(minutes)) * 60 + int(seconds or 0)
+    offset = ZONES.get(zone, nothing) * 60
     if sign:
-        offset = int(sign + "1") * (int(east) * HOUR + int(east_minutes or 0) * 60)
-    return time + float("0." + (fraction or ".")[1:]), offset
+        offset = int(sign + "1") * (int(east) * 60 + int(east_minutes or 0))
+    return time + float("0." + (fraction or ".")[1:]), offset * 60
 
 
 @lru_cache(maxsize=4096)
@@ -104,17 +103,15 @@ def fields(text: str) -> Fields | None:
     for token in re.findall(r"\d+|[^\d ]+", words):
         if token.isdecimal() and len(token) in (1, 2, 4):
             shape += "Y" if len(token) == 4 else "n"
-        elif token in MONTHS:
+        elif month(token):
             shape += "M"
         else:
             return None
-        numbers.append(MONTHS.get(token) or int(token))
+        numbers.append(month(token) or int(token))
     # Numbers parted by spaces or commas are several cells, not a date.
-    if "M" not in shape and not re.search(r"\d[/.年-] ?\d", text):
-        return None
-    if "M" not in shape and re.search(r"\d[\s,]+\d", text):
-        return None
-    return (shape, tuple(numbers)) if _SHAPES.fullmatch(shape) else None
+    is_joined = re.search(r"\d[/.年-] ?\d", text) and not re.search(r"\d[\s,]+\d", text)
+    shapes = r"[Yn]M[Yn]?|Mn?[Yn]" + ("|Ynn?|nn?Y|nnn" if is_joined else "")
+    return (shape, tuple(numbers)) if re.fullmatch(shapes, shape) else None
 
 
 def year_month_day(found: Fields, order: str) -> tuple[int, int, int]:

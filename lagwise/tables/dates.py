@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dynsys.timeaxis.steps import find_spacing
+from dynsys.timeaxis.dated import DAY, of_dates
+from dynsys.timeaxis.spacing import moment
 from lagwise.tables import date_text
-from lagwise.tables.options import DATE_ORDERS, Options
-from lagwise.tables.wording import moment, quoted, setting
+from lagwise.tables.options import Options
+from lagwise.tables.wording import quoted, setting
 
-DAY = 86_400
 # A two-digit year below this is in the 2000s, if it is the series' last.
 CENTURY_PIVOT = 45
 # Spreadsheets count days from here, and these counts are 1927 to 2119.
@@ -25,15 +25,15 @@ CLEAR_LEAD = 3
 # If this share of numbers spell dates, the others are mistyped dates.
 SOUND_SHARE = 0.9
 
-_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
 
 
 def to_dates(cells: pd.Series, options: Options, notes: list[str]) -> pd.Series:
     """Read dates in any usual spelling, with their times of day and zones."""
     if cells.dtype.kind == "M":
         return cells
-    if options.date_format and options.date_format not in DATE_ORDERS:
+    if options.date_format and "%" in options.date_format:
         return _by_pattern(cells, options.date_format)
     if (dates := _from_iso(cells)) is not None:
         return dates
@@ -68,18 +68,18 @@ def from_parts(year: Any, month: Any, day: Any) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.where(sound, days, np.datetime64("NaT")).astype("M8[us]"))
 
 
-def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.Series | None:
+def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.DatetimeIndex | None:
     """The dates that numbers stand for, if they do: 20240131, 202401, serials or Unix times."""
     low, high = numbers.min(), numbers.max()
     if (dates := _from_digits(numbers, named_date)) is not None:
-        return pd.Series(dates, index=numbers.index)
+        return dates
     if named_date and SERIALS[0] < low and high < SERIALS[1]:
         dates = pd.Timestamp(SERIAL_ORIGIN) + to_duration((numbers * DAY).round())
         notes.append(
             f"The numbers in {quoted(numbers.name)} were read as a spreadsheet's dates: "
             f"{low:.12g} is {moment(dates.min())}."
         )
-        return pd.Series(dates, index=numbers.index)
+        return dates
     for per_second in (1, 1e3, 1e6, 1e9):
         # In milliseconds, pandas writes dates from before 1980 too.
         since = -np.inf if named_date and per_second == 1e3 else UNIX_TIMES[0]
@@ -88,8 +88,7 @@ def from_numbers(numbers: pd.Series, named_date: bool, notes: list[str]) -> pd.S
         inside = inside and not 0 < numbers.diff().abs().dropna().median() < per_second
         if inside and low / per_second > since and high / per_second < UNIX_TIMES[1]:
             dates = pd.Timestamp(0) + to_duration(numbers / per_second)
-            zone = None if (dates == dates.normalize()).all() else "UTC"
-            return pd.Series(dates.tz_localize(zone), index=numbers.index)
+            return dates if (dates == dates.normalize()).all() else dates.tz_localize("UTC")
     return None
 
 
@@ -117,9 +116,9 @@ def _from_digits(numbers: pd.Series, named_date: bool) -> pd.DatetimeIndex | Non
 def _from_iso(cells: pd.Series) -> pd.Series | None:
     """The quick way, for a column with nothing but ISO dates."""
     texts = cells.dropna().to_numpy(dtype=object)
-    with suppress(ValueError, TypeError):
-        # pandas would take a stump such as 2024 for a date.
-        if min(map(len, texts)) >= len("2024-01-31") and all(map(_ISO.fullmatch, texts[[0, -1]])):
+    with suppress(ValueError, TypeError, IndexError):
+        are_iso = all(re.fullmatch(rf"{ISO.pattern}\d*Z?", text) for text in texts[[0, -1]])
+        if are_iso and min(map(len, texts)) >= len("2024-01-31"):  # pandas takes 2024 for a date
             dates = pd.to_datetime(cells, format="ISO8601")
             return dates if dates.dtype.kind == "M" else None
     return None
@@ -133,13 +132,11 @@ def _by_pattern(cells: pd.Series, pattern: str) -> pd.Series:
         raise ValueError(f"{setting('date_format')} is not a valid pattern: {error}.") from None
     if dates.dtype.kind != "M" or dates.dt.tz is not None or not dates.hasnans:
         return dates
-
-    def parsed(text: str) -> datetime | None:  # pandas 2 gives up outside 1677 to 2262
+    stamps = np.full(len(texts), None, "M8[us]")  # pandas 2 gives up outside 1677 to 2262
+    for at, text in enumerate(texts):
         with suppress(ValueError):
-            return datetime.strptime(text, pattern)
-        return None
-
-    return pd.Series(np.array([*map(parsed, texts)], dtype="M8[us]"), texts.index)
+            stamps[at] = datetime.strptime(text, pattern)
+    return pd.Series(stamps, texts.index)
 
 
 def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str]) -> pd.Index:
@@ -150,7 +147,7 @@ def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str
         _refuse_days_without_years(parsed, cells)
     if order or not shapes & {"nnY", "nnn"}:
         return _in_order(parsed, order or "dmy")
-    readings = {order: _in_order(parsed, order) for order in DATE_ORDERS}
+    readings = {order: _in_order(parsed, order) for order in ORDERS}
     if any(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in texts):
         del readings["mdy"]  # no country writes the month first with points
     fewest = min(days.isna().sum() for days in readings.values())
@@ -164,7 +161,7 @@ def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str
     is_alone = best in even and rivals[0] not in even
     if is_alone or _sparseness(readings[rivals[0]]) > CLEAR_LEAD * _sparseness(readings[best]):
         notes.append(
-            f"Dates such as {quoted(texts[at])} were read {_ORDER_WORDS[best]}, which spaces them "
+            f"Dates such as {quoted(texts[at])} were read {ORDERS[best]}, which spaces them "
             f"evenly. If that is wrong, pass {setting('date_format', rivals[0])}."
         )
         return readings[best]
@@ -174,8 +171,8 @@ def _days(texts: list[str], cells: pd.Series, order: str | None, notes: list[str
         for order in (best, rivals[0])
     )
     raise ValueError(
-        f"The date {quoted(texts[at])} in row {row} could be {_ORDER_WORDS[best]} or "
-        f"{_ORDER_WORDS[rivals[0]]}. Pass {choices}."
+        f"The date {quoted(texts[at])} in row {row} could be {ORDERS[best]} or "
+        f"{ORDERS[rivals[0]]}. Pass {choices}."
     )
 
 
@@ -198,7 +195,7 @@ def _is_even(days: pd.DatetimeIndex) -> bool:
     if len(days) < 3 or not (days.is_monotonic_increasing or days.is_monotonic_decreasing):
         return False
     try:
-        return len(days) >= SOUND_SHARE * len(find_spacing(days.unique().sort_values()).index)
+        return len(days) >= SOUND_SHARE * len(of_dates(days.unique().sort_values()).index)
     except ValueError:
         return False
 

@@ -13,8 +13,8 @@ from dynsys.recording import Recording
 from dynsys.timeaxis.axis import TimeAxis
 from lagwise.tables import vocabulary
 from lagwise.tables.reader import read
-from lagwise.tables.table import Table
-from lagwise.tables.units import sampling_rate, with_unit
+from lagwise.tables.stated import rate_in
+from lagwise.tables.table import Table, with_unit
 
 
 def observe(
@@ -48,7 +48,7 @@ def observe(
 def label(recording: Recording, channel: int) -> str | None:
     """What an axis calls this channel, if it has a name."""
     name = recording.names[channel] if recording.names else recording.name
-    return with_unit(name, recording.units.get(name)) if name and isinstance(name, str) else None
+    return with_unit(recording.units, name) if name and isinstance(name, str) else None
 
 
 def _recorded(source: Any, X: Any, trials: Any) -> Recording:
@@ -60,8 +60,7 @@ def _recorded(source: Any, X: Any, trials: Any) -> Recording:
         source = _read(source, None)
     if not isinstance(source, Table):
         given = recorded(source, X, trials)
-        index, dt = given.axis.index, given.axis.dt
-        fs = None if index is None else sampling_rate(index, dt)
+        fs = given.axis.fs or rate_in(given.axis.dt, getattr(given.axis.index, "name", None))
         return replace(given, axis=replace(given.axis, fs=fs))
     X, trials = source.X if X is None else X, source.trials if trials is None else trials
     given = recorded(source.y, X, trials, TimeAxis(source.y.index, dt=source.dt, fs=source.fs))

@@ -5,11 +5,8 @@ from collections.abc import Sequence
 
 from lagwise.tables import stated
 from lagwise.tables.grid import key
-from lagwise.tables.kinds import VALUES, Kind, Row, filled, kind
+from lagwise.tables.kinds import VALUES, Kind, Row, filled, kind, opening
 from lagwise.tables.wording import printable
-
-# A footer is looked for in so many rows.
-TAIL_ROWS = 60
 
 _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|average|mean)\b.*"
@@ -28,7 +25,7 @@ def start(tail: Sequence[Row], kinds: list[Kind]) -> int:
         row = [*tail[at], *[""] * (len(kinds) - len(tail[at]))]
         if not filled(row) or not expected:
             continue
-        if lone_code(row, kinds) or _is_labelled(row, tail[at - 1], kinds):
+        if is_lone_code(row, kinds) or _is_labelled(row, tail[at - 1], kinds):
             found = at
         elif kind(row[expected[0]]) is not Kind.EMPTY or any(kind(c) is Kind.DATE for c in row):
             words = sum(kind(row[column]) is Kind.TEXT for column in expected)
@@ -37,21 +34,18 @@ def start(tail: Sequence[Row], kinds: list[Kind]) -> int:
     return found
 
 
-def lone_code(row: Row, kinds: list[Kind]) -> str | None:
-    """The number that stands alone under a wide table, where climate archives put their mark."""
-    text = printable(row[0]) if len(kinds) > 4 and filled(row) == 1 else ""
-    return text if re.fullmatch(r"-9[\d.]*", text) and text.count(".") < 2 else None
+def is_lone_code(row: Row, kinds: list[Kind]) -> bool:
+    """Whether a number stands alone under a wide table, where climate archives put their mark."""
+    is_alone = len(kinds) > 4 and filled(row) == 1
+    return is_alone and re.fullmatch(r"-9\d*\.?\d*", printable(row[0])) is not None
 
 
 def _is_labelled(row: Row, above: Row, kinds: list[Kind]) -> bool:
     """Whether a row opens with a word that makes it a total, a statistic or a remark."""
-    found = list(map(kind, row))
-    column = next(at for at, one in enumerate(found) if one is not Kind.EMPTY)
-    label = printable(row[column])
-    if found[column] is not Kind.TEXT:
-        return False
-    if len(kinds) > 1 and filled(row) == 1:
-        return True
+    column, first = opening(row)
+    if first is not Kind.TEXT or (len(kinds) > 1 and filled(row) == 1):
+        return first is Kind.TEXT
+    found, label = list(map(kind, row)), printable(row[column])
     is_whole = all(one is usual for one, usual in zip(found, kinds, strict=False))
     if is_whole:  # a row of a long table, unless it sums up the others
         return bool(_TOTAL.fullmatch(key(label))) and Kind.DATE not in found and label not in above

@@ -5,22 +5,18 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lagwise.tables.limits import LONGEST_TEXT
 from lagwise.tables.stated import Stated
-from lagwise.tables.wording import names, printable, quoted, setting
+from lagwise.tables.wording import names, printable, quoted, setting, unknown
 
 # So many cells, spread over a column, show what it holds.
 SAMPLE = 60
-
-# No name is this long, and patterns take time on what is.
-LONGEST_NAME = 300
-
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 
 
 @dataclass
@@ -30,7 +26,7 @@ class Grid:
     `notes` gathers warnings about the whole file. `blank` lists the empty rows among the data,
     which are left out of `cells`. `stated` is what the header says. In a `turned` table each column
     was a row of the file, and a `timeless` format has no column of times. `units` are those of a
-    row under the names.
+    row under the names. An example has a `credit`, and a `usual` column to read.
     """
 
     cells: pd.DataFrame
@@ -41,6 +37,9 @@ class Grid:
     turned: bool = False
     timeless: bool = False
     units: dict[str, str] = field(default_factory=dict)
+    source: str = ""
+    credit: str | None = None
+    usual: str | None = None
 
     @cached_property
     def columns(self) -> list[str]:
@@ -54,18 +53,14 @@ class Grid:
 
     def find(self, wanted: str, keyword: str) -> str:
         """The column that a user means, by its name in any spelling or by its number."""
-        found = matches(wanted, self.columns)
-        if len(found) == 1:
-            return found[0]
-        if found:
+        if not (found := matches(wanted, self.columns)):
+            raise unknown("column", wanted, self.columns, keyword)
+        if found[1:]:
             raise ValueError(
                 f"{quoted(wanted)} could be {names(found)}. "
                 f"Give the whole name or the column's number with {setting(keyword)}."
             )
-        raise ValueError(
-            f"There is no column {quoted(wanted)}. "
-            f"With {setting(keyword)}, choose from {names(self.columns)}."
-        )
+        return found[0]
 
     def find_all(self, wanted: Sequence[str], keyword: str) -> list[str]:
         """Several columns. Commas part their names, unless a name itself holds the comma."""
@@ -89,18 +84,19 @@ def matches(wanted: str, choices: Sequence[str]) -> list[str]:
     return []
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """A name without its case, accents, punctuation and unit.
 
     >>> key("Max_Température (°C)")
     'max temperature'
     """
-    return _words(_UNIT.sub("", name[:LONGEST_NAME]))
+    return _words(re.sub(r"\s*[(\[].*[)\]]$", "", name[:LONGEST_TEXT]))
 
 
 def column_names(header: Sequence[Any]) -> list[str]:
     """A distinct, printable name for each column."""
-    texts = [printable(cell)[:LONGEST_NAME] for cell in header]
+    texts = [printable(cell)[:LONGEST_TEXT] for cell in header]
     uses = Counter(texts)
     return [
         f"column {number}" if not text else f"{text} (column {number})" if uses[text] > 1 else text
@@ -126,8 +122,6 @@ def labels(column: pd.Series) -> pd.Series:
 
 
 def _words(name: str) -> str:
-    if name.isascii():
-        return " ".join(re.findall(r"[a-z\d]+", name.lower()))
     letters = unicodedata.normalize("NFKD", name.casefold())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", plain))

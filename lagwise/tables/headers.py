@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from dynsys.timeaxis.spacing import rows
 from lagwise.tables import stated, vocabulary
 from lagwise.tables.grid import matches
 from lagwise.tables.kinds import VALUES, Kind, Row, filled, kind
 from lagwise.tables.numerals import is_missing
 from lagwise.tables.options import Options
-from lagwise.tables.wording import printable, quoted, rows, setting
+from lagwise.tables.wording import printable, quoted, setting
 
 # Names may share the top of a table with rows of groups, units, types and ways of sampling.
 MOST_HEADER_ROWS = 5

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from datetime import date, time, timedelta
 from enum import Enum, auto
 from functools import lru_cache
+from numbers import Number
 from typing import Any
 
 from lagwise.tables import date_text
-from lagwise.tables.numerals import is_missing, is_number
+from lagwise.tables.limits import LONGEST_TEXT
+from lagwise.tables.numerals import decimal_marks, is_missing
 
 # A column of numbers with many faulty cells is still a column of numbers.
 LEAST_SHARE = 0.25
-# A float of 300 digits, written out, is still a number. Anything longer is text.
-LONGEST_VALUE = 400
 
 Row = Sequence[Any]
 
@@ -36,40 +36,39 @@ def kind(cell: Any) -> Kind:
     >>> [kind(cell).name for cell in ("1,5", "5 Jan 2024", "10:30", "n/a", "sales")]
     ['NUMBER', 'DATE', 'CLOCK', 'MISSING', 'TEXT']
     """
-    if not isinstance(cell, str):
-        return _object_kind(cell)
-    return _text_kind(cell) if len(cell := cell.strip()) <= LONGEST_VALUE else Kind.TEXT
+    if isinstance(cell, str):
+        return _text_kind(cell) if len(cell := cell.strip()) <= LONGEST_TEXT else Kind.TEXT
+    if is_missing(cell):
+        return Kind.EMPTY
+    if isinstance(cell, date | time | timedelta):
+        return Kind.DATE if isinstance(cell, date) else Kind.CLOCK
+    return Kind.NUMBER if isinstance(cell, Number) and not isinstance(cell, bool) else Kind.TEXT
+
+
+def is_number(cell: Any) -> bool:
+    return kind(cell) is Kind.NUMBER
 
 
 def filled(row: Row) -> int:
     """The number of cells in a row that are not empty."""
-    return sum(
-        bool(cell.strip()) if isinstance(cell, str) else not is_missing(cell) for cell in row
-    )
+    return sum(bool(c.strip()) if isinstance(c, str) else not is_missing(c) for c in row)
+
+
+def opening(row: Row) -> tuple[int, Kind]:
+    """The position and the kind of the first cell that is filled."""
+    return next(found for found in enumerate(map(kind, row)) if found[1] is not Kind.EMPTY)
 
 
 @lru_cache(maxsize=4096)
 def _text_kind(cell: str) -> Kind:
     if is_missing(cell):
-        return Kind.MISSING if cell.strip() else Kind.EMPTY
-    if is_number(cell):
+        return Kind.MISSING if cell else Kind.EMPTY
+    if decimal_marks(cell):
         return Kind.NUMBER
     day, clock = date_text.split(cell)
     if not day:
         return Kind.CLOCK if clock else Kind.TEXT
     return Kind.DATE if date_text.fields(day) else Kind.TEXT
-
-
-def _object_kind(cell: Any) -> Kind:
-    if type(cell) in (float, int):
-        return Kind.NUMBER if cell == cell else Kind.EMPTY
-    if is_missing(cell):
-        return Kind.EMPTY
-    if isinstance(cell, date):
-        return Kind.DATE
-    if isinstance(cell, time | timedelta):
-        return Kind.CLOCK
-    return Kind.NUMBER if is_number(cell) else Kind.TEXT
 
 
 def column_kind(cells: Iterable[Any]) -> Kind:

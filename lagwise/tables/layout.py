@@ -1,18 +1,18 @@
 """Where the table lies among the rows of a sheet or a text, and what is written around it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby, pairwise, zip_longest
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice, pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.spacing import rows
 from lagwise.tables import footers, headers, stated
-from lagwise.tables.grid import Grid, column_names
-from lagwise.tables.kinds import VALUES, Kind, Row, column_kind, filled, kind
+from lagwise.tables.grid import SAMPLE, Grid, column_names
+from lagwise.tables.kinds import VALUES, Kind, Row, column_kind, filled, kind, opening
 from lagwise.tables.options import Options
-from lagwise.tables.wording import printable, quoted, rows, setting
+from lagwise.tables.wording import printable, quoted, setting
 
 # The header is looked for in so many rows, of which the last few show what the data look like.
 HEAD_ROWS = 400
@@ -21,80 +21,88 @@ BODY_ROWS = 30
 HEAD_COLUMNS = 200
 
 
-@dataclass(frozen=True)
 class Layout:
-    """The position of the header, if there is one, and of the first row of data.
+    """The position of the `header`, if there is one, and the `start` of the data in `head`.
 
     `kinds` says what each column holds. `beside` lists the columns that hold settings and no
-    data, and `settings` has a line for each setting that stands in cells of its own.
+    data, and `settings` has a line for each that stands in cells of its own, or in the footer.
     """
 
-    header: int | None
-    start: int
-    kinds: list[Kind]
-    beside: list[int]
-    settings: list[str]
-    units: list[str]
+    def __init__(self, head: Sequence[Row], options: Options, notes: list[str]) -> None:
+        if (options.header or 0) > len(head):
+            raise ValueError(f"There is no row {options.header}. Check {setting('header')}.")
+        head = [row[:HEAD_COLUMNS] for row in head]
+        if not any(map(filled, head)):
+            raise ValueError("The file is empty: it has no rows of data.")
+        body = _body([row for row in head if filled(row)])
+        self.options, self.notes = options, notes
+        self.beside = beside = _settings_beside(head, body[:3])
+        self.settings = [line(row[beside[0] : beside[-1] + 1]) for row in head] if beside else []
+        head, body = self._without_settings(head), self._without_settings(body)
+        self.kinds = kinds = [column_kind(cells) for cells in zip_longest(*body)]
+        if options.header is None:
+            header, start = headers.find(head, kinds, options, notes)
+        else:
+            header, start = options.header - 1 if options.header else None, options.header
+        # A setting may also stand under its name, as far down as the first row of data.
+        for number, (upper, lower) in enumerate(pairwise(head[: start + 1]), 1):
+            for at, pair in enumerate(zip(upper, lower, strict=False)):
+                is_spare = at >= len(kinds) or kinds[at] is Kind.EMPTY
+                is_pair = [*map(kind, pair)] == [Kind.TEXT, Kind.NUMBER]
+                if is_pair and (number < start or is_spare) and stated.is_setting(line(pair)):
+                    self.settings.append(line(pair))
+                    self.beside += [at] * is_spare
+        self.header, self.start = header, start
+        self.units = [] if header is None else headers.units(head[header + 1 : start])
 
+    def cut_footer(self, tail: Sequence[Row], first: int) -> int:
+        """How many rows of `tail` are data. It starts at row `first` of the file."""
+        tail = self._without_settings(tail)
+        end = footers.start(tail, self.kinds)
+        if footer := {first + at: tail[at] for at in range(end, len(tail)) if filled(tail[at])}:
+            self.notes.append(
+                f"Left out {rows(list(footer))}, at the end, as totals or remarks: "
+                f"{quoted(next(filter(printable, tail[end])))}."
+            )
+        for row in footer.values():
+            self.settings.append("missing: " * footers.is_lone_code(row, self.kinds) + line(row))
+        return end
 
-def locate(head: Sequence[Row], options: Options, notes: list[str]) -> Layout:
-    """Find the header and the data in the first rows of a file."""
-    if (options.header or 0) > len(head):
-        raise ValueError(f"There is no row {options.header}. Check {setting('header')}.")
-    head = [row[:HEAD_COLUMNS] for row in head]
-    if not any(map(filled, head)):
-        raise ValueError("The file is empty: it has no rows of data.")
-    body = _body([row for row in head if filled(row)])
-    beside = _settings_beside(head, body[:3])
-    settings = [line(row[beside[0] : beside[-1] + 1]).strip() for row in head] if beside else []
-    head, body = ([without(row, beside) for row in part] for part in (head, body))
-    kinds = [column_kind(cells) for cells in zip_longest(*body)]
-    if options.header is None:
-        header, start = headers.find(head, kinds, options, notes)
-    else:
-        header, start = options.header - 1 if options.header else None, options.header
-    # A setting may also stand under its name, as far down as the first row of data.
-    for number, (upper, lower) in enumerate(pairwise(head[: start + 1]), 1):
-        for at, (name, value) in enumerate(zip(upper, lower, strict=False)):
-            is_spare = at >= len(kinds) or kinds[at] is Kind.EMPTY
-            if kind(name) is Kind.TEXT and kind(value) is Kind.NUMBER:
-                pair = line([name, value])
-                if (number < start or is_spare) and stated.is_setting(pair):
-                    settings.append(pair)
-                    beside += [at] * is_spare
-    units = [] if header is None else headers.units(head[header + 1 : start])
-    return Layout(header, start, kinds, beside, settings, units)
+    def to_grid(self, cells: pd.DataFrame, header: Row, above: Iterable[str]) -> Grid:
+        """Name the columns, leave out settings and what is empty, and read the lines `above`."""
+        texts = [*map(printable, header), *[""] * cells.shape[1]][: cells.shape[1]]
+        known = cells.notna().to_numpy()
+        is_kept = known.any(axis=0) | [bool(text) for text in texts]
+        kept = [at for at in np.flatnonzero(is_kept) if at not in self.beside]
+        if not (used := known[:, kept].any(axis=1)).any():
+            raise ValueError("The file is empty: it has a header but no rows of data.")
+        span = slice(used.argmax(), len(used) - used[::-1].argmax())
+        cells, used, texts = cells.iloc[span, kept], used[span], [texts[at] for at in kept]
+        cells.columns = column_names(texts)
+        if len(repeats := _repeated_header(cells, texts)):
+            self.notes.append(f"Left out {rows(repeats)}, where the header comes again.")
+            cells, used = cells.drop(repeats), used[~cells.index.isin(repeats)]
+        named = zip(cells.columns, kept, strict=True)
+        units = {name: unit for name, at in named for unit in self.units[at : at + 1] if unit}
+        said = stated.from_lines([*above, *self.settings], self.notes)
+        grid = Grid(cells, notes=self.notes, stated=said, units=units)
+        if "" not in self.options.missing and not used.all():
+            grid.cells, grid.blank = cells[used], cells.index[~used]
+        return grid
 
-
-def cut_footer(
-    tail: Sequence[Row], first: int, found: Layout, notes: list[str]
-) -> tuple[int, list[str]]:
-    """How many rows of `tail` are data, and the lines of the others. It starts at row `first`."""
-    tail = [without(row[:HEAD_COLUMNS], found.beside) for row in tail]
-    end = footers.start(tail, found.kinds)
-    footer = {first + at: tail[at] for at in range(end, len(tail)) if filled(tail[at])}
-    if footer:
-        notes.append(
-            f"Left out {rows(list(footer))}, at the end, as totals or remarks: "
-            f"{quoted(next(filter(printable, tail[end])))}."
-        )
-    codes = filter(None, (footers.lone_code(row, found.kinds) for row in footer.values()))
-    return end, [*(f"missing: {code}" for code in codes), *map(line, footer.values())]
+    def _without_settings(self, table: Sequence[Row]) -> list[Row]:
+        cut = (enumerate(row[:HEAD_COLUMNS]) for row in table)
+        return [["" if at in self.beside else cell for at, cell in row] for row in cut]
 
 
 def from_rows(table: Sequence[Row], options: Options) -> Grid:
     """The table in rows of cells that already have their types."""
-    notes: list[str] = []
-    found = locate(table[: HEAD_ROWS + (options.header or 0)], options, notes)
-    last = max(found.start, len(table) - footers.TAIL_ROWS)
-    end, footer = cut_footer(table[last:], last + 1, found, notes)
-    cells = as_cells(table[found.start : last + end], found.start + 1)
-    grid = to_grid(
-        cells, [] if found.header is None else table[found.header], found, options, notes
-    )
+    found = Layout(table[: HEAD_ROWS + (options.header or 0)], options, [])
+    last = max(found.start, len(table) - SAMPLE)
+    end = last + found.cut_footer(table[last:], last + 1)
+    cells = as_cells(table[found.start : end], found.start + 1)
     above = (line(row[:HEAD_COLUMNS]) for row in table[: found.start])
-    grid.stated = stated.from_lines([*above, *found.settings, *footer], notes)
-    return grid
+    return found.to_grid(cells, [] if found.header is None else table[found.header], above)
 
 
 def as_cells(table: Sequence[Row], first_row: int) -> pd.DataFrame:
@@ -106,66 +114,23 @@ def as_cells(table: Sequence[Row], first_row: int) -> pd.DataFrame:
     return pd.DataFrame(cells, pd.RangeIndex(first_row, first_row + len(table)), dtype=object)
 
 
-def to_grid(
-    cells: pd.DataFrame,
-    header: Row,
-    found: Layout,
-    options: Options,
-    notes: list[str],
-    has_empty_cells: bool = True,
-) -> Grid:
-    """Name the columns, and leave out what is not data: settings, and empty rows and columns."""
-    header = [*header, *[""] * cells.shape[1]][: cells.shape[1]]
-    texts = list(map(printable, header))
-    known = cells.notna().to_numpy() if has_empty_cells else np.ones(cells.shape, bool, "F")
-    is_kept = known.any(axis=0) | np.array(texts, dtype=object).astype(bool)
-    is_kept[[at for at in found.beside if at < len(is_kept)]] = False
-    kept = np.flatnonzero(is_kept)
-    used = np.asarray(known[:, kept].any(axis=1))
-    if not used.any():
-        raise ValueError("The file is empty: it has a header but no rows of data.")
-    texts = [texts[at] for at in kept]
-    # Consecutive columns and rows are taken as views: a copy would cost a tenth of the reading.
-    is_run = kept[-1] - kept[0] < len(kept)
-    span = slice(used.argmax(), len(used) - used[::-1].argmax())
-    cells, used = cells.iloc[span, slice(kept[0], kept[-1] + 1) if is_run else kept], used[span]
-    cells.columns = column_names(texts)
-    if len(repeats := _repeated_header(cells, texts)):
-        notes.append(f"Left out {rows(repeats)}, where the header comes again.")
-        cells, used = cells.drop(repeats), used[~cells.index.isin(repeats)]
-    named = zip(cells.columns, kept, strict=True)
-    units = {name: unit for name, at in named for unit in found.units[at : at + 1] if unit}
-    if "" in options.missing or used.all():
-        return Grid(cells, notes=notes, units=units)
-    return Grid(cells[used], notes=notes, blank=cells.index[~used], units=units)
-
-
 def line(row: Row) -> str:
     """The cells of a row as a line of text."""
     return "\t".join(repr(cell) if isinstance(cell, float) else printable(cell) for cell in row)
 
 
-def without(row: Row, columns: list[int]) -> Row:
-    """A row with some of its cells emptied."""
-    return ["" if at in columns else cell for at, cell in enumerate(row)] if columns else row
-
-
 def _body(head: Sequence[Row]) -> list[Row]:
     """Rows that are surely data, the last first: those that hold a value."""
-    found = (
-        row
-        for row in reversed(head[len(head) // 3 :])
-        if any(kind(cell) in (*VALUES, Kind.MISSING) for cell in row)
-    )
-    return [row for row, _ in zip(found, range(BODY_ROWS), strict=False)]
+    lower = reversed(head[len(head) // 3 :])
+    found = (row for row in lower if any(kind(cell) in (*VALUES, Kind.MISSING) for cell in row))
+    return list(islice(found, BODY_ROWS))
 
 
 def _settings_beside(head: Sequence[Row], last: Sequence[Row]) -> list[int]:
     """The columns that hold names with values in the top rows, and are empty lower down."""
-    held = {at for row in last for at, cell in enumerate(row) if kind(cell) in VALUES}
-    empty = set(range(max(map(len, head)))) - {
-        at for row in last for at, cell in enumerate(row) if kind(cell) is not Kind.EMPTY
-    }
+    cells = [(at, kind(cell)) for row in last for at, cell in enumerate(row)]
+    held = {at for at, found in cells if found in VALUES}
+    empty = set(range(max(map(len, head)))) - {at for at, found in cells if found is not Kind.EMPTY}
 
     def is_data(row: Row) -> bool:
         return any(kind(row[at]) in VALUES for at in held if at < len(row))
@@ -173,16 +138,12 @@ def _settings_beside(head: Sequence[Row], last: Sequence[Row]) -> list[int]:
     for _, group in groupby(enumerate(sorted(empty)), lambda item: item[1] - item[0]):
         run = [at for _, at in group]
         parts = [(row, row[run[0] : run[-1] + 1]) for row in head]
-        pairs = [row for row, part in parts if filled(part) > 1 and _first_kind(part) is Kind.TEXT]
+        pairs = [row for row, part in parts if filled(part) > 1 and opening(part)[1] is Kind.TEXT]
         # Sparse columns of remarks have names in the header, and no empty column beside them.
-        is_apart = any(not any(filled(row[at : at + 1]) for row in head) for at in run[:1])
+        is_apart = not any(filled(row[run[0] : run[0] + 1]) for row in head)
         if sum(map(is_data, pairs)) > 1 and (is_apart or is_data(pairs[0]) or not run[0]):
             return run
     return []
-
-
-def _first_kind(row: Row) -> Kind:
-    return next(found for found in map(kind, row) if found is not Kind.EMPTY)
 
 
 def _repeated_header(cells: pd.DataFrame, header: list[str]) -> Any:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from numbers import Number
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,11 @@ from lagwise.tables.grid import SAMPLE, Grid
 from lagwise.tables.options import Options
 from lagwise.tables.wording import quoted, setting
 
-_MISSING_WORDS = (
-    "na n/a n.a. n.a n.d. nd k.a. nan -nan +nan nat <na> null none nil missing undefined \\n . .. "
+MISSING = frozenset(
+    "na n/a n.a. n.a n.d. nd k.a. nan -nan +nan nat <na> null none nil missing "  # noqa: SIM905
     "... - -- --- \u2013 \u2014 ? #n/a #na #nv #div/0! #value! #ref! #num! #name? #null! #wert! "
-    "1.#qnan -1.#qnan 1.#ind -1.#ind *** **** *****"
+    "undefined \\n . .. 1.#qnan -1.#qnan 1.#ind -1.#ind *** **** *****".split()
 )
-MISSING = frozenset(_MISSING_WORDS.split())
 TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 # Typographic minus signs, full-width punctuation, and what stands between thousands.
@@ -25,7 +24,6 @@ _PLAIN = str.maketrans(
     "\u2212\u2013\uff0d\uff0b\uff0e\uff0c\xa0\u202f\u2009\u2019'", "---+.,     ", "\u200b\u200e"
 )
 _UNIT = re.compile(r"\s{0,9}((?:US|R)?[$€£¥₹₽₩%])\s*")
-_BRACKETS = re.compile(r"\((.*)\)|(.*\d)-")
 
 
 def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -46,19 +44,12 @@ def is_missing(cell: Any) -> bool:
     return bool(pd.isna(cell) is True)
 
 
-def is_number(cell: Any) -> bool:
-    """Whether a cell is a number, with either decimal mark.
-
-    >>> [is_number(cell) for cell in ("1.234,5", "($12)", "2e-3", "1.2.3", "about 5")]
-    [True, True, True, False, False]
-    """
-    if isinstance(cell, str):
-        return bool(decimal_marks(cell))
-    return isinstance(cell, Number) and not isinstance(cell, bool) and not is_missing(cell)
-
-
 def decimal_marks(cell: str) -> str:
-    """The decimal marks with which a cell is a number: none, one or both."""
+    """The decimal marks with which a cell is a number: none, one or both.
+
+    >>> [decimal_marks(cell) for cell in ("1.234,5", "($12)", "2e-3", "1.2.3", "about 5")]
+    [',', '.,', '.,', '', '']
+    """
     text = _bare(cell)[0]
     return "".join(mark for mark, numeral in _NUMERALS.items() if numeral.fullmatch(text))
 
@@ -132,9 +123,8 @@ def _parse_cell(cell: Any, mark: str) -> tuple[float, str | None]:
     text, unit = (cell, "") if _NUMERALS[mark].fullmatch(cell) else _bare(cell)
     if _NUMERALS[mark].fullmatch(text):
         return float(text.translate(_TO_PYTHON[mark])), unit
-    return np.nan if is_missing(cell) or is_missing(text) else TRUTHS.get(
-        text.lower(), np.inf
-    ), None
+    is_gap = is_missing(cell) or is_missing(text)
+    return np.nan if is_gap else TRUTHS.get(text.lower(), np.inf), None
 
 
 def _bare(cell: str) -> tuple[str, str]:
@@ -145,7 +135,7 @@ def _bare(cell: str) -> tuple[str, str]:
         text[: found.start()][-1:].isdigit() and text[found.end() :][:1].isdigit()
     ):
         text, unit = text[: found.start()] + text[found.end() :], found[1]
-    if found := _BRACKETS.fullmatch(text):
+    if found := re.fullmatch(r"\((.*)\)|(.*\d)-", text):  # as accountants write a loss
         text = "-" + (found[1] or found[2] or "").strip()
     return text, unit
 
@@ -156,13 +146,10 @@ def _decimal_mark(grid: Grid, name: str) -> str:
         return mark
     texts = [cell for cell in grid.cells[name].unique() if isinstance(cell, str)]
     marked = [text for text in texts if "." in text or "," in text]
-    if mark := _proven_mark(marked):
-        return mark
-    doubtful = next(filter(decimal_marks, marked), None)
-    if doubtful is None:
+    if (doubtful := next(filter(decimal_marks, marked), None)) is None:
         return "."
-    others = [other for other in grid.columns[:SAMPLE] if other != name]
-    if mark := _proven_mark(cell for other in others for cell in grid.sample(other)):
+    others = (grid.sample(other) for other in grid.columns[:SAMPLE] if other != name)
+    if mark := _proven_mark(marked) or _proven_mark(chain.from_iterable(others)):
         return mark
 
     # Every mark is followed by three digits. Beside numbers such as 987, that suggests thousands.

@@ -1,8 +1,9 @@
 """The settings that say how to read a file, checked once."""
 
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, TypedDict
 from zoneinfo import ZoneInfo
 
@@ -11,8 +12,6 @@ from lagwise.tables.wording import quoted, setting
 Name = str | int
 Names = Name | Iterable[Name]
 
-AGGREGATES = ("mean", "sum", "median", "min", "max", "first", "last")
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -78,50 +77,35 @@ def checked(**keywords: Any) -> Options:
         elif keyword == "separator":
             given[keyword] = SEPARATOR_WORDS.get(str(value).lower(), str(value))
         else:
-            given[keyword] = value if keyword == "header" else str(value)
-        if keyword in _RULES and not _RULES[keyword][0](given[keyword]):
+            given[keyword] = str(value)
+        if keyword in _RULES and not _obeys(_RULES[keyword][0], given[keyword]):
             raise ValueError(f"{setting(keyword)} takes {_RULES[keyword][1]}; got {quoted(value)}.")
     if given.get("column") and given.get("channels"):
         raise ValueError(
             f"Pass {setting('channels')} for the columns of one system, or {setting('column')} "
             "for separate series, not both."
         )
+    if "header" in given:
+        given["header"] = int(given["header"])
     return Options(**given)
 
 
-def _is_zone(name: str) -> bool:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return False
-    return True
+def _obeys(rule: Any, value: Any) -> bool:
+    with suppress(LookupError, ValueError, OSError):
+        return bool(re.fullmatch(rule, str(value)) if isinstance(rule, str) else rule(value))
+    return False
 
 
-def _is_encoding(name: str) -> bool:
-    try:
-        "a".encode(name)
-    except (LookupError, ValueError):
-        return False
-    return True
-
-
+# A pattern or a test for each keyword that has one, and the same in words.
 _RULES: dict[str, tuple[Any, str]] = {
-    "aggregate": (lambda value: value in AGGREGATES, f"one of {', '.join(AGGREGATES)}"),
-    "date_format": (
-        lambda value: value in DATE_ORDERS or "%" in value,
-        "dmy, mdy, ymd or a pattern such as %d/%m/%Y",
+    "aggregate": (
+        "mean|sum|median|min|max|first|last",
+        "mean, sum, median, min, max, first or last",
     ),
-    "decimal": (lambda value: value in (".", ","), '"." or ","'),
-    "encoding": (_is_encoding, "the name of an encoding, such as cp1252 or shift_jis"),
-    "header": (
-        lambda value: (
-            isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
-        ),
-        "the number of the row that holds the names, counted from 1, or 0 if none does",
-    ),
-    "separator": (
-        lambda value: len(value) == 1 and value.isascii() and value not in '"\r\n\0',
-        'one character, "tab" or "space"',
-    ),
-    "timezone": (_is_zone, "the name of a time zone, such as Europe/Berlin or UTC"),
+    "date_format": ("dmy|mdy|ymd|.*%.*", "dmy, mdy, ymd or a pattern such as %d/%m/%Y"),
+    "decimal": ("[.,]", '"." or ","'),
+    "encoding": ("a".encode, "the name of an encoding, such as cp1252 or shift_jis"),
+    "header": ("[0-9]+", "the number of the row of names, counted from 1, or 0 if there is none"),
+    "separator": (r'(?!["\r\n])[\x01-\x7f]', 'one character, "tab" or "space"'),
+    "timezone": (ZoneInfo, "the name of a time zone, such as Europe/Berlin or UTC"),
 }

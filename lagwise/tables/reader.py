@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, lru_cache, partial
 from typing import Any, Unpack
 
 import pandas as pd
 
-from lagwise.tables import across, examples, limits, roles, sources, trials
+from dynsys.timeaxis.spacing import rows
+from dynsys.timeaxis.timeline import Timeline, joined
+from lagwise.tables import across, limits, roles, sources
 from lagwise.tables.assembly import assemble
 from lagwise.tables.grid import at_rows
 from lagwise.tables.numerals import to_numbers
 from lagwise.tables.options import Keywords, Names, Options, checked
 from lagwise.tables.table import Table, Unreadable
-from lagwise.tables.timeline import Timeline, lay_out
-from lagwise.tables.wording import names, printable, quoted, rows, setting
-
-# The label and the timeline of each trial. A table without trials has one.
-Timelines = list[tuple[str, Timeline]]
+from lagwise.tables.timeline import doubts_of, timeline_of
+from lagwise.tables.wording import names, printable, setting, unknown
 
 
 def read(
@@ -86,7 +86,7 @@ def read(
             f"The table holds {len(file.groups):,} series: {names(list(file.groups))}. Choose one "
             f"with {setting('series')}, or read them all with read_many."
         )
-    return file.only_table()
+    return file.table(next(iter(file.groups)), file.systems[0])
 
 
 def read_many(
@@ -121,11 +121,10 @@ def read_many(
         raise ValueError(f"Pass {setting('column')} or all_columns=True (--all-columns), not both.")
     file = _File(source, checked(column=column, exog=exog, **how), all_columns, many=True)
     if len(file.groups) == len(file.systems) == 1:
-        return iter([file.only_table()])
+        return iter([file.table(next(iter(file.groups)), file.systems[0])])
     if len(file.groups) == 1:
-        [(name, chosen)] = file.groups.items()
-        return file.tables(name, file.timelines(name, chosen))
-    return file.all_tables()
+        file.timeline(*file.groups)  # its fault is one of the whole file
+    return (file.outcome(group, targets) for group in file.groups for targets in file.systems)
 
 
 class _File:
@@ -134,82 +133,54 @@ class _File:
     def __init__(
         self, source: Any, options: Options, all_columns: bool, many: bool = False
     ) -> None:
-        self.credit = None
-        if isinstance(source, str) and source.startswith(examples.PREFIX):
-            self.grid, self.source, example = examples.load_example(source, options)
-            self.credit = example.credit
-            is_chosen = options.column or options.channels or all_columns
-            if not is_chosen and example.column not in options.exog:
-                options = replace(options, column=(example.column,))
-        else:
-            self.grid, self.source = sources.load(source, options)
-        self.grid = across.upright(self.grid, options, all_columns)
-        limits.check_shape(*self.grid.cells.shape)
-        if self.grid.turned:  # each row was a series, and its label is now a column's name
+        grid = sources.load(source, options)
+        is_chosen = options.column or options.channels or all_columns
+        if grid.usual and not is_chosen and grid.usual not in options.exog:
+            options = replace(options, column=(grid.usual,))
+        grid = across.upright(grid, options, all_columns)
+        limits.check_shape(*grid.cells.shape)
+        if grid.turned:  # each row was a series, and its label is now a column's name
             all_columns = all_columns or many
             if options.series is not None:
-                name = _known(options.series, self.grid.columns)
+                name = _known(options.series, grid.columns)
                 options = replace(options, column=(name,), series=None)
-        self.options = options
-        self.roles = roles.assign(self.grid, options, all_columns)
-        self.groups = self._groups()
-        targets = self.roles.targets
+        self.grid, self.options = grid, options
+        self.roles = roles.assign(grid, options, all_columns)
+        self.groups, targets = self._groups(), self.roles.targets
         self.systems = [targets] if options.channels else [[target] for target in targets]
+        self.timeline = lru_cache(maxsize=1)(self._timeline)
+        self.numbers = cache(partial(to_numbers, grid, options=options))
         # A fault in a column that every series needs is a fault of the whole file.
-        needed = self.roles.drivers + (targets if len(self.systems) == 1 else [])
-        self._numbers = {name: to_numbers(self.grid, name, options) for name in needed}
+        for name in self.roles.drivers + (targets if len(self.systems) == 1 else []):
+            self.numbers(name)
 
-    def only_table(self) -> Table:
-        [(name, chosen)] = self.groups.items()
-        return self._table(name, self.systems[0], self.timelines(name, chosen))
+    def table(self, group: str | None, targets: list[str]) -> Table:
+        timeline, notes = self.timeline(group)
+        columns, chosen = [*targets, *self.roles.drivers], timeline.slots.index
+        numbers = pd.DataFrame({name: at_rows(self.numbers(name), chosen) for name in columns})
+        grid = replace(self.grid, notes=self.grid.notes + notes)
+        return assemble(grid, numbers, timeline, self._name(group, targets), self.options)
 
-    def all_tables(self) -> Iterator[Table | Unreadable]:
-        for name, chosen in self.groups.items():
-            try:
-                timelines = self.timelines(name, chosen)
-            except ValueError as error:
-                for targets in self.systems:
-                    yield Unreadable(self._name(name, targets), str(error))
-            else:
-                yield from self.tables(name, timelines)
+    def outcome(self, group: str | None, targets: list[str]) -> Table | Unreadable:
+        try:
+            return self.table(group, targets)
+        except ValueError as error:
+            return Unreadable(self._name(group, targets), str(error))
 
-    def tables(self, name: str | None, timelines: Timelines) -> Iterator[Table | Unreadable]:
-        for targets in self.systems:
-            try:
-                yield self._table(name, targets, timelines)
-            except ValueError as error:
-                yield Unreadable(self._name(name, targets), str(error))
-
-    def timelines(self, name: str | None, chosen: pd.Index) -> Timelines:
-        if name == "":
+    def _timeline(self, group: str | None) -> tuple[Timeline, list[str]]:
+        chosen, notes = self.groups[group], list[str]()
+        if group == "":
             raise ValueError(f"There is no id in {rows(chosen)}. Fill it in, in every row.")
-        labels = self.roles.trials
-        parts = [("", chosen)] if labels is None else trials.split(labels.loc[chosen])
-        return [
-            (label, lay_out(self.grid, self.roles.times, part, self.options))
-            for label, part in parts
-        ]
+        timeline = joined(
+            (label, timeline_of(self.grid, self.roles.times, part, self.options, notes))
+            for label, part in self.roles.trials_in(chosen)
+        )
+        return timeline, notes + doubts_of(timeline)
 
-    def _table(self, name: str | None, targets: list[str], timelines: Timelines) -> Table:
-        columns = [*targets, *self.roles.drivers]
-        for column in columns:
-            if column not in self._numbers:
-                self._numbers[column] = to_numbers(self.grid, column, self.options)
-        title, parts = self._name(name, targets), []
-        for label, timeline in timelines:
-            chosen = timeline.slots.index
-            numbers = pd.DataFrame({one: at_rows(self._numbers[one], chosen) for one in columns})
-            part = assemble(self.grid, numbers, targets, timeline, title, self.source, self.options)
-            parts.append((label, timeline, part))
-        labels = self.roles.trials
-        table = part if labels is None else trials.joined(parts, labels.name)
-        return replace(table, credit=self.credit)
-
-    def _name(self, name: str | None, targets: list[str]) -> str:
-        if name is None:
+    def _name(self, group: str | None, targets: list[str]) -> str:
+        if group is None:
             return ", ".join(targets)
-        name = name or "(no id)"
-        return name if len(self.systems) == 1 else f"{name} {targets[0]}"
+        return (group or "(no id)") + ("" if len(self.systems) == 1 else f" {targets[0]}")
 
     def _groups(self) -> dict[str | None, pd.Index]:
         """The rows of each series by its id, which is None where the table has no ids."""
@@ -221,17 +192,12 @@ class _File:
                     f"choose a column with {setting('column')}."
                 )
             return {None: self.grid.cells.index}
-        positions = ids.groupby(ids, sort=False).indices
-        groups = {name: ids.index[positions[name]] for name in ids.unique()}
-        if wanted is None:
-            return groups
-        return {(name := _known(wanted, list(groups))): groups[name]}
+        positions, choices = ids.groupby(ids, sort=False).indices, list(ids.unique())
+        chosen = choices if wanted is None else [_known(wanted, choices)]
+        return {name: ids.index[positions[name]] for name in chosen}
 
 
 def _known(series: str, choices: list[Any]) -> str:
     if printable(series) not in choices:
-        raise ValueError(
-            f"There is no series {quoted(series)}. With {setting('series')}, choose from "
-            f"{names(choices)}."
-        )
+        raise unknown("series", series, choices)
     return printable(series)

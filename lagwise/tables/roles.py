@@ -30,6 +30,24 @@ class Roles:
     ids: pd.Series | None
     trials: pd.Series | None
 
+    def trials_in(self, chosen: pd.Index) -> list[tuple[str, pd.Index]]:
+        """The label and the rows of each trial. A label may stand in its first row alone."""
+        if self.trials is None:
+            return [("", chosen)]
+        labels = self.trials.loc[chosen]
+        if not labels.iloc[0]:
+            raise ValueError(f"Row {chosen[0]} has no label of its trial. Fill it in.")
+        codes, distinct = pd.factorize(labels.mask(labels == "").ffill())
+        if len(distinct) == len(codes):
+            raise ValueError(
+                f"Every row has a label of its own in {quoted(labels.name)}, so no trial has two "
+                f"samples. Name the column that labels whole trials with {setting('trials')}."
+            )
+        take_turns = np.mean(np.diff(codes) != 0) > 0.5  # the rows are sorted by time
+        order = codes.argsort(kind="stable") if take_turns else np.arange(len(codes))
+        runs = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        return [(distinct[codes[run[0]]], chosen[run]) for run in runs]
+
 
 def assign(grid: Grid, options: Options, all_columns: bool) -> Roles:
     """Follow `options`, and settle the rest where the file leaves no doubt."""

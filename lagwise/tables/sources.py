@@ -4,12 +4,14 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lagwise.tables import limits
+from lagwise.tables.examples import load_example
 from lagwise.tables.formats import archives, arrays, frames, scientific
 from lagwise.tables.formats.decoding import PROBE, decode
 from lagwise.tables.formats.delimited import read_delimited
@@ -21,7 +23,9 @@ from lagwise.tables.wording import printable, setting
 
 # How each format opens. MATLAB 7.3 is HDF5 after a text of 512 bytes.
 _SIGNATURES: dict[bytes, Callable[[bytes, Options], Grid]] = {
-    rb"\xd0\xcf\x11\xe0": read_workbook,
+    rb"PK\x03\x04.{26}[^\0]{0,255}?\.npy": scientific.read_npz,  # the name of its first file
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": read_workbook,
+    rb"PAR1.*?\0": frames.read_parquet,
     rb"\x93NUMPY": scientific.read_npy,
     rb"(.{512}|.{1024}|.{2048})?\x89HDF\r\n": scientific.read_hdf5,
     rb"MATLAB 5.0 MAT|.{124}(\x00\x01IM|\x01\x00MI)": scientific.read_matlab,
@@ -36,26 +40,31 @@ _JSON = re.compile(
 )
 
 
-def load(source: Any, options: Options) -> tuple[Grid, str]:
-    """The cells of `source`, and its short name."""
+def load(source: Any, options: Options) -> Grid:
+    """The cells of `source`, under its short name."""
+    if isinstance(source, str) and source.startswith("example:"):
+        return load_example(source.removeprefix("example:"), options)
     if type(source).__name__ in ("DataFrame", "Series") or hasattr(source, "iloc"):
-        return frames.read_frame(source), "the data frame"
-    if isinstance(source, np.ndarray):
-        values = source.astype(float).filled(np.nan) if np.ma.isMaskedArray(source) else source  # type: ignore[attr-defined]
-        return arrays.to_grid([arrays.Array.of("", values)], {}, options), "the array"
-    if isinstance(source, str) and source == "-":
+        grid, name = frames.read_frame(source), "the data frame"
+    elif isinstance(source, np.ndarray):
+        values = np.ma.filled(source.astype(float), np.nan) if np.ma.isMA(source) else source
+        grid, name = arrays.to_grid([arrays.Array.of("", values)], {}, options), "the array"
+    elif isinstance(source, str) and source == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise ValueError("Nothing is piped to standard input. Pipe a table in, or name a file.")
-        return _parse(_drain(getattr(sys.stdin, "buffer", sys.stdin)), options), "standard input"
-    if isinstance(source, str | os.PathLike):
+        data = _drain(getattr(sys.stdin, "buffer", sys.stdin))
+        grid, name = _parse(data, options), "standard input"
+    elif isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))
-        return _parse(_read_file(path), options), printable(path.name)
-    if hasattr(source, "read"):
-        return _parse(_drain(source), options), "the stream"
-    raise ValueError(
-        f'Cannot read a {type(source).__name__}. Pass a path, "-", "example:NAME", an open file, '
-        "a NumPy array, or a pandas or polars data frame."
-    )
+        grid, name = _parse(_read_file(path), options), printable(path.name)
+    elif hasattr(source, "read"):
+        grid, name = _parse(_drain(source), options), "the stream"
+    else:
+        raise ValueError(
+            f'Cannot read a {type(source).__name__}. Pass a path, "-", "example:NAME", an open '
+            "file, a NumPy array, or a pandas or polars data frame."
+        )
+    return replace(grid, source=name)
 
 
 def _read_file(path: Path) -> bytes:
@@ -63,9 +72,8 @@ def _read_file(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise ValueError(f"{shown} is a folder. Name a file in it.")
-        limits.check_size(path.stat().st_size)
         with path.open("rb") as file:
-            return file.read() if path.is_file() and path.stat().st_size else _drain(file)
+            return _drain(file)
     except FileNotFoundError:
         raise ValueError(
             f"There is no file {shown}. Check the path, or try example:laser."
@@ -88,14 +96,9 @@ def _drain(stream: Any) -> bytes:
 
 def _parse(data: bytes, options: Options) -> Grid:
     data, options = archives.unpacked(data, options)
-    if data.startswith(archives.ZIP):
-        is_workbook = archives.zip_format(data) == "workbook"
-        return (read_workbook if is_workbook else scientific.read_npz)(data, options)
     for signature, read in _SIGNATURES.items():
         if re.match(signature, data, re.DOTALL):
             return read(data, options)
-    if data.startswith(b"PAR1") and b"\0" in data:
-        return frames.read_parquet(data)
     notes: list[str] = []
     text = decode(data, options.encoding, notes)
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text[:PROBE], re.IGNORECASE):
@@ -103,9 +106,7 @@ def _parse(data: bytes, options: Options) -> Grid:
     if fence := re.match(r"\s*```\w*(?=\n[\[{])", text[:PROBE]):
         text = text[fence.end() :].rstrip().removesuffix("```")
     if _JSON.match(text):
-        grid = read_json(text, options)
-        grid.notes += notes
-        return grid
+        return read_json(text, options, notes)
     if options.sheet is not None:
         raise ValueError(f"The file holds only one table. Leave out {setting('sheet')}.")
     return read_delimited(text, options, notes)

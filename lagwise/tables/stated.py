@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lagwise.tables.limits import LONGEST_TEXT
 from lagwise.tables.wording import quoted
-
-LONGEST_LINE = 500
 
 
 @dataclass(frozen=True)
@@ -22,58 +21,50 @@ class Stated:
     rate: float | None = None
 
 
-# A space in a name stands for a space, an underscore, a dash or nothing. The plain words of the
-# second pattern in each pair count only at the start of a line: a "heart rate" is no step.
-_RATE = (
-    r"(?:sampl(?:e|ing)|acquisition|recording|logging|frame) (?:rate|freq(?:uency)?)|sampled at"
-    r"|samples per second|f s|f samp(?:le)?|s freq|s rate|fps|abtast(?:rate|frequenz)"
-    r"|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo",
-    r"(?:scan |data )?rate|sr|sampling",
-)
-_STEP = (
-    r"(?:sampl(?:e|ing)|logging|recording|scan|time) (?:interval|period|step|increment)"
-    r"|sampl(?:e|ing) time|delta [xt]|[dΔ]t|[xt] incr(?:ement)?|t interval|abtastintervall",
-    r"interval|increment",
-)
-_START = (r"x zero|t start", r"start|[xt]0")
+# In seconds.
+TIME_UNITS = {
+    r"ps": 1e-12, r"ns|nanoseconds?": 1e-9, r"[uµμ]s(ec)?|microseconds?": 1e-6,
+    r"ms(ec)?|milliseconds?": 1e-3, r"s|secs?|seconds?|second\(s\)": 1, r"mins?|minutes?": 60,
+    r"h|hrs?|hours?": 3600, r"d|days?": 86_400,
+}  # fmt: skip
 _PREFIXES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9, "m": 1e-3}
 _RATE_UNIT = re.compile(
     r"([kKMGm]?)(?i:hz|hertz|(?:sa?|samples?|frames?)/s(?:ec)?|[sf]ps|samples?)"
 )
-# Powers of ten divide, so that 4 ms is 0.004 to the last digit.
-_TIME_UNITS = {
-    r"ps": (1, 1e12), r"ns|nanoseconds?": (1, 1e9), r"[uµμ]s(ec)?|microseconds?": (1, 1e6),
-    r"ms(ec)?|milliseconds?": (1, 1e3), r"s|secs?|seconds?|second\(s\)": (1, 1),
-    r"mins?|minutes?": (60, 1), r"h|hrs?|hours?": (3600, 1), r"d|days?": (86_400, 1),
-}  # fmt: skip
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d+)?"
-_CLOCK = r"\d+:\d\d:\d\d(?:\.\d+)?"
-_VALUE = rf"{_CLOCK}|1/\d+|{_GROUPED}(?=[ ]?Hz)|[-+]?\d+,\d+(?:[eE][-+]?\d+)?|{_DECIMAL}"
 
 
 def _pattern(anywhere: str, leading: str) -> re.Pattern[str]:
+    """A setting with its value. Plain words count only if `leading`: a "heart rate" is no step."""
     name = rf"(?:(?<![^\W_])(?:{anywhere})|^\W*(?:{leading}))".replace(" ", "[ _-]?")
+    clock = r"\d+:\d\d:\d\d(?:\.\d+)?"
+    value = rf"{clock}|1/\d+|{_GROUPED}(?=[ ]?Hz)|[-+]?\d+,\d+(?:[eE][-+]?\d+)?|{_DECIMAL}"
     return re.compile(
         rf"""(?i:{name})
         (?: [ _]? [(\[] (?P<bracket>[^)\]]{{1,12}}) [)\]]
           | (?:[ ]in[ ]|[ _/]) (?P<suffix>[^\W\d]+) )??
-        (?: ["':=\s]*+ ,[\s"']*+ (?P<cell>(?>{_CLOCK}|{_DECIMAL}))  # commas part these cells
-          | ["':=;\s]++ (?P<value>(?>{_VALUE})) ) (?![\d.:/-]\d)
+        (?: ["':=\s]*+ ,[\s"']*+ (?P<cell>(?>{clock}|{_DECIMAL}))  # commas part these cells
+          | ["':=;\s]++ (?P<value>(?>{value})) ) (?![\d.:/-]\d)
         (?P<gap>["',;\s]*+[(\[]?) (?P<unit>[^\W\d][\w/]*+)? (?P<next>\s*[:=])?""",
         re.VERBOSE,
     )
 
 
-_SETTINGS = {"rate": _pattern(*_RATE), "step": _pattern(*_STEP), "start": _pattern(*_START)}
-_MISSING = r"missing|no[ _-]?data|fill[ _-]?value|fehlwerte?|fehlkennung|\b(?:nan?|null)[ _]value"
-_CODE = rf"(?<![\w.:/-])(?P<code>(?<!,)-?9+,9{{1,2}}|{_DECIMAL})(?![\w:/%-]|\.\d)"
-_ANOTHER_CODE = re.compile(rf"[,;\s]+(?:(?:or|and) )?{_CODE}")
-_CODE_AFTER = re.compile(rf"(?i)(?:{_MISSING})(?P<between>[^\d\n]{{0,50}}?){_CODE}")
-_CODE_BEFORE = re.compile(rf"(?i){_CODE}(?P<between>[^\d\n]{{1,30}}?)(?:{_MISSING})")
-_WORD_AFTER = re.compile(
-    rf"(?i)\W*(?:{_MISSING})(?:[ _](?:values?|data|code|flag))*\s*[:=]\s*[\"']?([^\W\d]\w*|\*+)\W*"
-)
+_SETTINGS = {
+    "rate": _pattern(
+        r"(?:sampl(?:e|ing)|acquisition|recording|logging|frame) (?:rate|freq(?:uency)?)|sampled at"
+        r"|samples per second|f s|f samp(?:le)?|s freq|s rate|fps|abtast(?:rate|frequenz)"
+        r"|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo",
+        r"(?:scan |data )?rate|sr|sampling",
+    ),
+    "step": _pattern(
+        r"(?:sampl(?:e|ing)|logging|recording|scan|time) (?:interval|period|step|increment)"
+        r"|sampl(?:e|ing) time|delta [xt]|[dΔ]t|[xt] incr(?:ement)?|t interval|abtastintervall",
+        r"interval|increment",
+    ),
+    "start": _pattern(r"x zero|t start", r"start|[xt]0"),
+}
 
 
 def from_lines(lines: Iterable[str], notes: list[str]) -> Stated:
@@ -84,7 +75,7 @@ def from_lines(lines: Iterable[str], notes: list[str]) -> Stated:
     """
     steps: dict[float, str] = {}
     start, missing, is_timed = 0.0, [], False
-    for line in (line[:LONGEST_LINE].strip() for line in lines):
+    for line in (line[:LONGEST_TEXT].strip() for line in lines):
         for name, pattern in _SETTINGS.items():
             for found in pattern.finditer(line):
                 if (seconds := _seconds(name, found)) is None:
@@ -111,16 +102,22 @@ def from_lines(lines: Iterable[str], notes: list[str]) -> Stated:
 
 def seconds_in(number: float, unit: str) -> float | None:
     """So many units in seconds, or None if `unit` is not one of time."""
-    for spelling, (times, parts_of) in _TIME_UNITS.items():
-        if re.fullmatch(spelling, unit, re.IGNORECASE):
-            return float(f"{number * times / parts_of:.15g}")
-    return None
+    sizes = (size for word, size in TIME_UNITS.items() if re.fullmatch(word, unit, re.IGNORECASE))
+    # Rounded, so that 4 ms is 0.004 to the last digit.
+    return next((float(f"{number * size:.15g}") for size in sizes), None)
+
+
+def rate_in(dt: float | None, label: object) -> float | None:
+    """Hertz, if a label ends in the unit of `dt`: "time (ms)", "t [s]", "Time/s" or "seconds"."""
+    word = re.search(r"([^\W\d_]+)[)\]]?\s*$", str(label))
+    step = seconds_in(dt, word[1]) if word and dt else None
+    return 1 / step if step else None
 
 
 def is_setting(line: str) -> bool:
     """Whether a line states a step, a start or the mark of a gap."""
-    return from_lines([line], []) != Stated() or bool(
-        _SETTINGS["start"].search(line[:LONGEST_LINE])
+    return bool(
+        _SETTINGS["start"].search(line[:LONGEST_TEXT]) or from_lines([line], []) != Stated()
     )
 
 
@@ -155,14 +152,23 @@ def _seconds(name: str, found: re.Match[str]) -> float | None:
 
 
 def _codes(line: str) -> list[str]:
-    if word := _WORD_AFTER.fullmatch(line):
-        return [word[1]]
-    for pattern in (_CODE_AFTER, _CODE_BEFORE):
-        for found in pattern.finditer(line):
+    """The marks of a gap that a line states, as a word or as numbers."""
+    words = r"missing|no[ _-]?data|fill[ _-]?value|fehlwerte?|fehlkennung|\b(nan?|null)[ _]value"
+    missing = f"(?i:{words})"
+    if not re.search(missing, line):
+        return []
+    name = rf"(?i)\W*{missing}([ _](values?|data|code|flag))*"
+    if found := re.fullmatch(rf"{name}\s*[:=]\s*[\"']?(?P<word>[^\W\d]\w*|\*+)\W*", line):
+        return [found["word"]]
+    code = rf"(?<![\w.:/-])(?P<code>(?<!,)-?9+,9{{1,2}}|{_DECIMAL})(?![\w:/%-]|\.\d)"
+    after, before = rf"{missing}[^\d\n]{{0,50}}?{code}", rf"{code}[^\d\n]{{1,30}}?{missing}"
+    another = re.compile(rf"[,;\s]+(?:(?:or|and) )?{code}")
+    for pattern in (after, before):
+        for found in re.finditer(pattern, line):
             is_named = re.search(r"(?i)code|flag|mark|fill|no[ _]?data", found[0])
             codes, end = [found["code"].replace(",", ".")], found.end()
-            while (more := _ANOTHER_CODE.match(line, end)) and "," not in more["code"]:
+            while (more := another.match(line, end)) and "," not in more["code"]:
                 codes, end = [*codes, more["code"]], more.end()
-            if _is_code(float(codes[0])) or (is_named and pattern is _CODE_AFTER):
-                return [codes[0], *(code for code in codes[1:] if _is_code(float(code)))]
+            if _is_code(float(codes[0])) or (is_named and pattern is after):
+                return [codes[0], *(one for one in codes[1:] if _is_code(float(one)))]
     return []

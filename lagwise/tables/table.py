@@ -1,12 +1,12 @@
 """What reading gives: a series with its drivers, or the reason why there is none."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-
-from lagwise.tables.units import with_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,9 +68,7 @@ class Table:
         """
         from lagwise.report.charts import draw_channels  # reading a file needs no matplotlib
 
-        def label(name: object) -> str | None:
-            return None if name is None else with_unit(name, self.units.get(str(name)))
-
+        label = partial(with_unit, self.units)
         y = self.y if self.trials is None else self.y.reset_index(drop=True)
         frame = pd.DataFrame(y).rename(columns=label).rename_axis(label(y.index.name))
         return draw_channels([channel for _, channel in frame.items()], ax)
@@ -95,3 +93,8 @@ class Unreadable:
 
     name: str
     reason: str
+
+
+def with_unit(units: Mapping[str, str], name: Any) -> Any:
+    """The label of a column's axis."""
+    return f"{name} ({units[name]})" if name in units and not name.endswith((")", "]")) else name

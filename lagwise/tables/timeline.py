@@ -1,95 +1,95 @@
-"""The place of each row on an even time axis, and what was odd about the times."""
+"""A table's times on their way to the timeline, and the flags that mend what is odd about them."""
 
-from dataclasses import dataclass, field
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.frequencies import to_offset
 
 from dynsys.timeaxis.dated import in_nanoseconds
 from dynsys.timeaxis.rounding import unrounded
-from dynsys.timeaxis.spacing import NOTICEABLE, Spacing, SparseError, UnevenError
-from dynsys.timeaxis.steps import find_spacing
-from lagwise.tables import steps, vocabulary, weeks
+from dynsys.timeaxis.spacing import NOTICEABLE, rows
+from dynsys.timeaxis.steps import find_spacing, resampled
+from dynsys.timeaxis.timeline import Timeline, is_newest_first, lay_out
+from lagwise.tables import vocabulary, weeks
 from lagwise.tables.grid import Grid, at_rows
 from lagwise.tables.options import Options
+from lagwise.tables.stated import TIME_UNITS
 from lagwise.tables.times import Times
-from lagwise.tables.wording import counted, listed, moment, names, quoted, rows, setting
+from lagwise.tables.wording import names, quoted, setting
 
 # Clocks change in the small hours of a weekend, in spring and autumn.
-CHANGE_MONTHS, CHANGE_DAYS, CHANGE_HOURS = (3, 4, 9, 10, 11), (5, 6), (1, 2, 3)
-# A second in the units that a column of times may have.
-TIME_UNITS = (1e9, 1e6, 1e3, 1, 1 / 60, 1 / 3600, 1 / 86_400)
+CLOCK_CHANGES = {"month": (3, 4, 9, 10, 11), "day_of_week": (5, 6), "hour": (1, 2, 3)}
+
+_STEP_WORDS = {
+    "second": "s", "sec": "s", "millisecond": "ms", "minute": "min", "T": "min", "hour": "h",
+    "hr": "h", "H": "h", "day": "D", "d": "D", "week": "W", "w": "W", "month": "MS", "mo": "MS",
+    "M": "MS", "quarter": "QS", "Q": "QS", "q": "QS", "year": "YS", "Y": "YS", "y": "YS",
+}  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """`slots` gives the position in `index` of each row. It is indexed by row, in time's order."""
-
-    index: pd.Index
-    slots: pd.Series
-    step: str | None = None
-    dt: float | None = None
-    newest_first: bool = False
-    warnings: list[str] = field(default_factory=list)
-
-
-def lay_out(grid: Grid, times: Times | None, chosen: pd.Index, options: Options) -> Timeline:
-    """Put the `chosen` rows in order of time, with a slot for each step."""
-    step = None if options.ignores_time else grid.stated.step
-    warnings = _blank_rows(grid, chosen) if times is None else []
-    if times is None and step is None:
-        return _in_file_order(chosen, options, warnings)
+def timeline_of(
+    grid: Grid, times: Times | None, chosen: pd.Index, options: Options, notes: list[str]
+) -> Timeline:
+    """The timeline of the `chosen` rows: a series, or one of its trials."""
+    stated = None if options.ignores_time else grid.stated.step
     if times is None:
-        times = Times(
-            pd.Series(np.arange(len(chosen), dtype=float), chosen), ["time"], counter=True
-        )
+        if len(grid.blank) and len(chosen) == len(grid.cells):
+            notes.append(
+                f"Left out {rows(grid.blank)}, which held nothing. If an empty row is a missing "
+                f"value, pass {setting('missing', '')}."
+            )
+        numbers = pd.Series(pd.RangeIndex(len(chosen)), chosen)
+        if stated is None:
+            if asked := [key for key in ("step", "aggregate", "timezone") if getattr(options, key)]:
+                raise ValueError(
+                    f"{setting(asked[0])} needs times, and there are none. Name their column with "
+                    f"{setting('time')}."
+                )
+            return Timeline(pd.RangeIndex(len(chosen)), numbers)
+        times = Times(numbers, ["time"], counter=True)
     values = _known_times(grid, times, chosen)
-    if step and _counts_samples(times, values):
-        values = grid.stated.start + step * values
-        times = Times(values, ["time"])
-    if times.weekly:
-        values = weeks.week_dates(values, options.aggregate is not None, warnings)
-    values, newest_first = _in_order(values, options, warnings)
-    stamps = pd.Index(values)
-    stamps = in_nanoseconds(stamps) if isinstance(stamps, pd.DatetimeIndex) else stamps
-    if not options.step and not options.aggregate:
-        stamps = unrounded(stamps, step, counts=not vocabulary.names_ticks(times.columns[0]))
-    ticks = stamps.asi8 if isinstance(stamps, pd.DatetimeIndex) else stamps.to_numpy()
-    is_new = np.append(True, ticks[1:] != ticks[:-1])
-    distinct, firsts = stamps, values.index
-    if has_repeats := not is_new.all():
-        distinct, firsts = stamps[is_new], firsts[is_new]
-    spacing = _spacing(distinct, firsts, options)
-    if spacing.moved.any():
-        warnings.append(
-            f"The times in {rows(firsts[spacing.moved])} are off the even step of "
-            f"{spacing.words}, and were moved onto it. To resample, pass {setting('step')}."
+    name = times.columns[0] if len(times.columns) == 1 else "date"
+    if stated and _counts_samples(times, values):
+        values, name = grid.stated.start + stated * values, "time"
+    elif times.weekly:
+        values = weeks.week_dates(values, options.aggregate is not None, notes)
+    if options.timezone:
+        values = _in_zone(values, options.timezone)
+    if dated := values.dtype.kind == "M":
+        values = pd.Series(in_nanoseconds(pd.DatetimeIndex(values)), values.index)
+    spacing_of = partial(resampled, *_step(options.step, dated)) if options.step else find_spacing
+    # Rows that are to be merged may well share a stamp.
+    unround = pd.Index if options.step or options.aggregate else partial(unrounded, stated=stated)
+    timeline = lay_out(values.rename(name), spacing_of, unround)
+    if stated and not options.step and not timeline.fault and len(timeline.index) > 1:
+        return replace(timeline, dt=_agreed_step(timeline, stated, notes))
+    return replace(timeline, dt=None) if times.counter and not stated else timeline
+
+
+def doubts_of(timeline: Timeline) -> list[str]:
+    """What was mended, with the flags that change it. A fault is refused."""
+    if timeline.fault:
+        raise ValueError(
+            f"The table {timeline.fault}. Correct a wrong time, resample to a longer "
+            f"{setting('step')} with {setting('aggregate')}, or take the rows in their order with "
+            f"{setting('time', 'none')}."
         )
-    warnings += _absences(spacing, firsts, times.values if times.weekly else None)
-    index = spacing.index.rename(times.columns[0] if len(times.columns) == 1 else "date")
-    slots = spacing.slots[np.cumsum(is_new) - 1] if has_repeats else spacing.slots
-    dt = None if times.counter else spacing.dt
-    if step and not options.step and len(index) > 1:
-        dt = _agreed_step(spacing, step, warnings)
-    return Timeline(
-        index, pd.Series(slots, values.index), spacing.words, dt, newest_first, warnings
-    )
+    moved, gaps = f". To resample, pass {setting('step')}", clock_change_advice(timeline)
+    return [f"The table {doubt}." for doubt in timeline.doubts(moved=moved, gaps=gaps)]
 
 
-def clock_change_advice(time: object, step: object) -> str:
-    """A sentence to add where a doubled or absent time looks like a change of the clocks."""
-    if not isinstance(time, pd.Timestamp) or time.tz or not isinstance(step, pd.offsets.Tick):
+def clock_change_advice(timeline: Timeline) -> str:
+    """A sentence to add if the first doubled or absent time looks like a change of the clocks."""
+    if not isinstance(getattr(timeline.index, "freq", None), pd.offsets.Tick) or timeline.index.tz:
         return ""
-    if (
-        time.month in CHANGE_MONTHS
-        and time.day_of_week in CHANGE_DAYS
-        and time.hour in CHANGE_HOURS
-    ):
-        return (
-            " If the clocks changed then, name the time zone, as in "
-            f"{setting('timezone', 'Europe/Berlin')}."
-        )
-    return ""
+    time = timeline.index[np.argmax(np.bincount(timeline.slots) != 1)]
+    advice = f". If the clocks changed then, pass a zone: {setting('timezone', 'Europe/Berlin')}"
+    return advice * all(getattr(time, part) in usual for part, usual in CLOCK_CHANGES.items())
 
 
 def _counts_samples(times: Times, values: pd.Series) -> bool:
@@ -99,47 +99,26 @@ def _counts_samples(times: Times, values: pd.Series) -> bool:
     return bool(values.diff().dropna().median() == 1 and not (values % 1).any())
 
 
-def _agreed_step(spacing: Spacing, stated: float, warnings: list[str]) -> float | None:
+def _agreed_step(timeline: Timeline, stated: float, notes: list[str]) -> float | None:
     """The stated step if the times bear it out, or else their own."""
-    own = spacing.dt or (spacing.index[1] - spacing.index[0]).total_seconds()
-    if np.isclose(own, stated, 1e-9 if spacing.dt else NOTICEABLE, 0):
-        return stated if spacing.dt or stated < 1 else None
+    own = timeline.dt or (timeline.index[1] - timeline.index[0]).total_seconds()
+    if np.isclose(own, stated, 1e-9 if timeline.dt else NOTICEABLE, 0):
+        return stated if timeline.dt or stated < 1 else None
     # Times may be in another unit than the header's.
-    if not np.isclose(own / stated, TIME_UNITS, NOTICEABLE, 0).any():
-        warnings.append(
-            f"The header states a step of {stated:.6g}, but the times have one of {spacing.words}, "
+    if not np.isclose(stated / own, list(TIME_UNITS.values()), NOTICEABLE, 0).any():
+        notes.append(
+            f"The header states a step of {stated:.6g}, but the times have one of {timeline.step}, "
             "which was used."
         )
-    return spacing.dt
-
-
-def _blank_rows(grid: Grid, chosen: pd.Index) -> list[str]:
-    if not len(grid.blank) or len(chosen) < len(grid.cells):
-        return []
-    return [
-        f"Left out {rows(grid.blank)}, which held nothing. If an empty row is a missing value, "
-        f"pass {setting('missing', '')}."
-    ]
-
-
-def _in_file_order(chosen: pd.Index, options: Options, warnings: list[str]) -> Timeline:
-    for keyword in ("step", "aggregate", "timezone"):
-        if getattr(options, keyword):
-            raise ValueError(
-                f"{setting(keyword)} needs times, and there are none. Name their column with "
-                f"{setting('time')}."
-            )
-    slots = pd.Series(np.arange(len(chosen)), index=chosen)
-    return Timeline(pd.RangeIndex(len(chosen)), slots, warnings=warnings)
+    return timeline.dt
 
 
 def _known_times(grid: Grid, times: Times, chosen: pd.Index) -> pd.Series:
     values = at_rows(times.values, chosen)
-    if values.notna().all():
+    if not values.hasnans:
         return values
     # Empty rows that were kept as gaps have no time, and the times show the gaps anyway.
-    faulty = grid.cells.loc[chosen[values.isna()]].dropna(how="all")
-    if faulty.empty:
+    if (faulty := grid.cells.loc[chosen[values.isna()]].dropna(how="all")).empty:
         return values.dropna()
     cells = faulty[times.columns].iloc[0].dropna()
     holds = f"holds {quoted(' '.join(map(str, cells)))}, which is not a time" if len(cells) else ""
@@ -151,35 +130,19 @@ def _known_times(grid: Grid, times: Times, chosen: pd.Index) -> pd.Series:
     )
 
 
-def _in_order(values: pd.Series, options: Options, warnings: list[str]) -> tuple[pd.Series, bool]:
-    """The times sorted and in their zone, and whether the newest came first."""
-    if values.is_monotonic_increasing and not options.timezone:
-        return values, False
-    moves = np.sign(np.diff(pd.factorize(values, sort=True)[0]))
-    newest_first = bool(moves.sum() < 0)
-    if newest_first:
-        values, moves = values[::-1], -moves[::-1]
-    if options.timezone:
-        values = _in_zone(values, options.timezone)
-    if not values.is_monotonic_increasing:
-        late = values.index[1:][moves < 0]
-        warnings.append(f"The times are out of order at {rows(late)}, so the rows were sorted.")
-        values = values.sort_values(kind="stable")
-    return values, newest_first
-
-
 def _in_zone(values: pd.Series, zone: str) -> pd.Series:
     if values.dtype.kind != "M":
         raise ValueError(f"The times are numbers, not dates. Leave out {setting('timezone')}.")
     if values.dt.tz is not None:
         return values.dt.tz_convert(zone)
     # The hour that comes twice is summer time until the clock is seen to go back.
-    summer = values > values.cummax().shift(fill_value=values.min() - np.timedelta64(1, "D"))
+    way = -1 if is_newest_first(values) else 1
+    summer = ~(values[::way] <= values[::way].cummax().shift())[::way]
     # A day begins when the clocks say so, even if they skip its midnight.
     skipped = "shift_forward" if (values == values.dt.normalize()).all() else "NaT"
     local = values.dt.tz_localize(zone, ambiguous=summer.to_numpy(), nonexistent=skipped)
-    if local.isna().any():
-        row = local.index[local.isna()][0]
+    if local.hasnans:
+        row = local.isna().idxmax()
         raise ValueError(
             f"Clocks in {zone} never showed {values[row]} (row {row}). Check "
             f"{setting('timezone')}, or leave it out if the logger ignores summer time."
@@ -187,44 +150,21 @@ def _in_zone(values: pd.Series, zone: str) -> pd.Series:
     return local
 
 
-def _spacing(distinct: pd.Index, firsts: pd.Index, options: Options) -> Spacing:
-    try:
-        if options.step:
-            return steps.resample(distinct, options.step)
-        return find_spacing(distinct)
-    except UnevenError as error:
-        at = error.positions[0]
+def _step(text: str, is_dated: bool) -> tuple[Any, str]:
+    """The step to resample to, as a number or a pandas offset, and in words."""
+    count, unit = re.fullmatch(r"\s*([\d.]*)\s*(.*?)\s*", text, re.DOTALL).groups()  # type: ignore[union-attr]
+    if is_dated and unit == "m":  # months to pandas, and minutes to nearly everyone else
         raise ValueError(
-            f"The times are uneven at {rows(firsts[error.positions])}: {moment(distinct[at])} "
-            f"follows {moment(distinct[at - 1])}, and the usual step is {error.words}. Resample "
-            f"them with {setting('step')} and {setting('aggregate')}, or take the rows in their "
-            f"order with {setting('time', 'none')}."
-        ) from None
-    except SparseError as error:
-        at = int(np.argmax(distinct[1:] - distinct[:-1]))
-        raise ValueError(
-            f"At a step of {error.words}, {counted(len(distinct), 'time')} would be spread over "
-            f"{error.slots:,} steps. The longest gap is from {moment(distinct[at])} (row "
-            f"{firsts[at]}) to {moment(distinct[at + 1])} (row {firsts[at + 1]}). Correct a wrong "
-            f"time, choose a longer {setting('step')}, or pass {setting('time', 'none')}."
-        ) from None
-
-
-def _absences(spacing: Spacing, firsts: pd.Index, labels: pd.Series | None) -> list[str]:
-    lengths = np.diff(spacing.slots) - 1
-    holes = np.flatnonzero(lengths > 0)
-    if not len(holes):
-        return []
-    starts = spacing.index[spacing.slots[holes] + 1]
-    places = (
-        f"{lengths[at]:,} after {weeks.label(labels[firsts[at]])} (row {firsts[at]})"
-        if labels is not None
-        else f"{lengths[at]:,} from {moment(start)} (after row {firsts[at]})"
-        for at, start in zip(holes, starts, strict=True)
+            f"A step of {quoted(text)} could be minutes or months. Pass "
+            f"{setting('step', f'{count}min')} or {setting('step', f'{count}month')}."
+        )
+    word = unit.lower().removesuffix("s") if len(unit) > 2 else unit
+    with suppress(ValueError, OverflowError):
+        if not is_dated and 0 < (size := float(text)) < np.inf:
+            return size, f"{size:g}"
+        if is_dated and unit and (offset := to_offset(count + _STEP_WORDS.get(word, unit))).n > 0:
+            return offset, text
+    raise ValueError(
+        f"For dates, {setting('step')} takes a length such as 15min, hour, day, week, month or a "
+        f"pandas frequency, and for other times a positive number; got {quoted(text)}."
     )
-    total = int(lengths[holes].sum())
-    return [
-        f"The file has no row for {counted(total, 'time' if labels is None else 'week')}, left as "
-        f"{'a gap' if total == 1 else 'gaps'}: {listed(places, len(holes))}."
-        + clock_change_advice(starts[0], getattr(spacing.index, "freq", None))
-    ]

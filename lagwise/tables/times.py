@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.dated import DAY, SECONDS
 from lagwise.tables import date_text, dates, vocabulary
-from lagwise.tables.grid import Grid, is_unnamed, key, labels
+from lagwise.tables.grid import SAMPLE, Grid, is_unnamed, key, labels
 from lagwise.tables.kinds import Kind
 from lagwise.tables.numerals import to_numbers
 from lagwise.tables.options import Options
@@ -19,12 +20,8 @@ STEADY_SHARE = 0.8
 STEP_SPREAD = 0.1
 # Fewer rows than this can be evenly spaced by chance.
 FEWEST_ROWS = 4
-# Of thousands of columns with names like those of times, only the first few can be the time.
-MOST_TRIED = 20
 # So many rows show how a column moves.
 LONGEST_STRETCH = 100_000
-
-_SECONDS = {"hour": 3600, "minute": 60, "second": 1}
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ def find_times(
     unnamed = [name for name in numeric if len(numeric) > 1 or taken]
     leading = [name for name in unnamed if name in grid.columns[:1]]
     counters = [name for name in unnamed if vocabulary.names_counter(name)]
-    for name in list(dict.fromkeys([*named, *leading, *counters]))[:MOST_TRIED]:
+    for name in list(dict.fromkeys([*named, *leading, *counters]))[:SAMPLE]:
         times = _from_one_column(grid, name, Kind.NUMBER, options)
         # In short trials the time restarts too often to look steady, so its name must do.
         is_sure = key(name) == "ds" or (options.trials and name in named)
@@ -128,17 +125,16 @@ def _from_calendar(grid: Grid, kinds: dict[str, Kind], options: Options) -> Time
     if days.dtype.kind != "M":
         return None
     # Where each day comes once, an hour beside it is a measurement, such as the hour of the peak.
-    if (clocks or "hour" in parts) and (options.time or days.duplicated().any()):
-        of_day = clocks[:1] or [parts[part] for part in _SECONDS if part in parts]
-        if (days == days.dt.normalize())[days.notna()].all():
-            seconds = (
-                _clock_seconds(grid.cells[clocks[0]])
-                if clocks
-                else sum(numbers(part) * size for part, size in _SECONDS.items() if part in parts)
-            )
-            seconds = np.where(np.abs(seconds) <= 2 * dates.DAY, seconds, np.nan)
-            return Times(days + dates.to_duration(seconds).to_numpy(), used + of_day)
-    return Times(days, used)
+    is_timed = (clocks or "hour" in parts) and (options.time or days.duplicated().any())
+    if not is_timed or not (days == days.dt.normalize())[days.notna()].all():
+        return Times(days, used)
+    units = [part for part in ("hour", "minute", "second") if part in parts]
+    if clocks:
+        seconds, used = _clock_seconds(grid.cells[clocks[0]]), used + clocks[:1]
+    else:
+        seconds = sum(numbers(part) * SECONDS[part] for part in units)
+        used += [parts[part] for part in units]
+    return Times(days + dates.to_duration(seconds.where(seconds.abs() <= 2 * DAY)).to_numpy(), used)
 
 
 def _part_numbers(grid: Grid, name: str, part: str, options: Options) -> pd.Series:
@@ -146,7 +142,7 @@ def _part_numbers(grid: Grid, name: str, part: str, options: Options) -> pd.Seri
     numbers = to_numbers(grid, name, options)
     if np.isinf(numbers).any():
         words = labels(grid.cells[name])
-        spelled = {word: date_text.MONTHS.get(key(word)) for word in words.unique()}
+        spelled = {word: date_text.month(key(word)) for word in words.unique()}
         prefixed = words.str.extract(r"(?i)^(?:q|k?w|week) ?(\d+)$")[0]
         found = (words.map(spelled) if part == "month" else prefixed).astype(float)
         numbers = numbers.where(np.isfinite(numbers), found)
@@ -163,7 +159,7 @@ def _from_parts(year: pd.Series, within: dict[str, pd.Series]) -> pd.Series:
         month = within["month"] if "month" in within else 3 * within["quarter"] - 2
         return pd.Series(dates.from_parts(year, month, within.get("day", 1)), index=year.index)
     day = within["day"].where(within["day"].between(1, 366))
-    days = dates.from_parts(year, 1, 1) + dates.to_duration((day - 1) * dates.DAY)
+    days = dates.from_parts(year, 1, 1) + dates.to_duration((day - 1) * DAY)
     return pd.Series(days, index=year.index).where(days.year == year)
 
 
@@ -172,17 +168,17 @@ def _from_one_column(grid: Grid, name: str, kind: Kind, options: Options) -> Tim
     if kind is Kind.CLOCK:
         seconds = _clock_seconds(cells)
         # A jump of nearly a whole day is midnight going by.
-        jumps = seconds.ffill().diff() / dates.DAY
+        jumps = seconds.ffill().diff() / DAY
         passed = -np.sign(jumps).where(jumps.abs().between(0.5, 1, inclusive="neither"), 0)
         if re.fullmatch(r"\d+:\d\d", last := str(cells.dropna().iloc[-1]).strip()):
             grid.notes.append(
                 f"Times such as {quoted(last)} were read as hours and minutes, and are counted in "
                 "seconds."
             )
-        return Times(seconds + dates.DAY * passed.cumsum(), [name])
-    if kind is not Kind.NUMBER or "%" in (options.date_format or ""):
-        return Times(dates.to_dates(cells, options, grid.notes), [name])
-    if vocabulary.names_date(name) and labels(cells[:50]).str.fullmatch(r"\d\d\.\d{4}").all():
+        return Times(seconds + DAY * passed.cumsum(), [name])
+    is_text = kind is not Kind.NUMBER or "%" in (options.date_format or "")
+    first = labels(cells[:50]) if vocabulary.names_date(name) else [""]
+    if is_text or all(re.fullmatch(r"\d\d\.\d{4}", cell) for cell in first):  # 01.2024 is a month
         return Times(dates.to_dates(cells, options, grid.notes), [name])
     numbers = to_numbers(grid, name, options)
     numbers = numbers.where(np.isfinite(numbers))
@@ -190,7 +186,7 @@ def _from_one_column(grid: Grid, name: str, kind: Kind, options: Options) -> Tim
         return Times(_week_labels(numbers // 100, numbers % 100), [name], weekly=True)
     stamps = dates.from_numbers(numbers, vocabulary.names_date(name), grid.notes)
     if stamps is not None:
-        return Times(stamps, [name])
+        return Times(pd.Series(stamps, numbers.index), [name])
     labelled = vocabulary.names_counter(name) or (
         is_unnamed(name) and numbers.diff().dropna().median() == 1
     )

@@ -14,47 +14,37 @@ PARTS = {
     "minute": "minute|minuto",
     "second": "second",
 }
-_UNITS = "[numμ]?s|m?secs?|(milli|micro)?seconds|mins?|minutes|h|hours|d|days|years|utc"
-_DATE = re.compile(
-    r"(.* )?(dates?|datetime|timestamps?|datum|fecha)( .*)?|ds|(year ?)?month|period|yyyymm(dd)?"
-)
-_TIME = re.compile(
-    rf"(t|(elapsed |unix |epoch )?time|elapsed|epoch|zeit|temps|tiempo|tempo|tijd)( ?({_UNITS}))?"
-    r"|time ?(step|stamp)s?|times|x (axis|value)|secs?|seconds|ms|minutes|hours|days|years|[m]?jd"
-)
-_COUNTER = re.compile(
-    r"index|idx|id|i|no|nr|(row|sample|obs|observation|record|frame|step|iteration)"
-    r"( (no|nr|number|id|index))?|rownames|level \d|unnamed \d+"
-)
-_ID = re.compile(r"unique ?id|(series|item)( id| name)?|id")
 
 
 def part(name: str) -> str | None:
     """The part of a date that a column is named after: "year", "week" and so on."""
-    words = key(name)
-    return next((part for part, names in PARTS.items() if re.fullmatch(names, words)), None)
+    return next((part for part, names in PARTS.items() if _is_like(name, names)), None)
 
 
 def names_date(name: str) -> bool:
-    return _DATE.fullmatch(key(name)) is not None
+    anywhere = "(.* )?(dates?|datetime|timestamps?|datum|fecha)( .*)?"
+    return _is_like(name, f"{anywhere}|ds|(year ?)?month|period|yyyymm(dd)?")
 
 
 def names_time(name: str) -> bool:
     """Whether a column is named after time in any way."""
     # "Time/s" is how SI writes a unit, and key() has made it "time s". A capital T is temperature.
-    if re.match(r"T\b", name):
-        return False
-    return names_date(name) or part(name) is not None or _TIME.fullmatch(key(name)) is not None
-
-
-def names_ticks(name: str) -> bool:
-    """Whether a column counts fractions of a second, which are whole only through rounding."""
-    return re.search(r"(?i)(?<![a-z])([numμµ]s(ec)?|(milli|micro)s(econds)?)\b", name) is not None
+    time = "t|(elapsed |unix |epoch )?time|elapsed|epoch|zeit|temps|tiempo|tempo|tijd"
+    unit = "[numμ]?s|m?secs?|(milli|micro)?seconds|mins?|minutes|h|hours|d|days|years|utc"
+    alone = "time ?(step|stamp)s?|times|x (axis|value)|secs?|seconds|ms|minutes|hours|days|years"
+    pattern = f"({time})( ?({unit}))?|{alone}|m?jd"
+    is_named = names_date(name) or part(name) or _is_like(name, pattern)
+    return bool(is_named) and not re.match(r"T\b", name)
 
 
 def names_counter(name: str) -> bool:
-    return _COUNTER.fullmatch(key(name)) is not None
+    row = "(row|sample|obs|observation|record|frame|step|iteration)( (no|nr|number|id|index))?"
+    return _is_like(name, rf"index|idx|id|i|no|nr|{row}|rownames|level \d|unnamed \d+")
 
 
 def names_id(name: str) -> bool:
-    return _ID.fullmatch(key(name)) is not None
+    return _is_like(name, "unique ?id|(series|item)( id| name)?|id")
+
+
+def _is_like(name: str, pattern: str) -> bool:
+    return re.fullmatch(pattern, key(name)) is not None

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from lagwise.tables.wording import listed, moment, rows, setting
+from dynsys.timeaxis.spacing import listed, moment, rows
+from lagwise.tables.wording import setting
 
-# A firm's calendar may repeat a week's number to stay in step, but hardly twice a year.
 WEEKS = 52
 
 
@@ -18,17 +18,16 @@ def week_dates(labels: pd.Series, merge: bool, warnings: list[str]) -> pd.Series
     counted back from the last, whose date matters most to a forecast. Unless rows are to `merge`,
     a number that is used twice running stands for two weeks.
     """
-    ordered = (labels if labels.iloc[0] <= labels.iloc[-1] else labels[::-1]).sort_values(
-        kind="stable"
-    )
+    forwards = labels if labels.iloc[0] <= labels.iloc[-1] else labels[::-1]
+    ordered = forwards.sort_values(kind="stable")
     year, week = np.divmod(ordered.to_numpy(dtype=int), 100)
     years = np.arange(year[0], year[-1] + 1)
     lengths = np.array([date(one, 12, 28).isocalendar().week for one in years])
-    is_iso = week.min() >= 1 and (week <= lengths[year - year[0]]).all()
-    if not is_iso:
+    if len(odd := ordered[(week == 0) | (week > lengths[year - year[0]])]):
         lengths = WEEKS + np.isin(years, year[week == 53]) + np.isin(years + 1, year[week == 0])
     steps = np.diff((np.cumsum(lengths) - lengths)[year - year[0]] + week)
 
+    # A firm's calendar may repeat a week's number to stay in step, but hardly twice a year.
     doubled = np.flatnonzero(steps == 0)
     running = np.abs(np.diff(labels.index.get_indexer(ordered.index)))[doubled] == 1
     if len(doubled) and not merge and running.all() and len(set(year[doubled])) == len(doubled):
@@ -47,8 +46,7 @@ def week_dates(labels: pd.Series, merge: bool, warnings: list[str]) -> pd.Series
     last = pd.Timestamp(date.fromisocalendar(year[-1], 1, 1) + timedelta(weeks=int(week[-1]) - 1))
     back = steps.sum() - np.concatenate([[0], np.cumsum(steps)])
     mondays = pd.Series(last - pd.TimedeltaIndex((7 * back).astype("m8[D]")), index=ordered.index)
-    if not is_iso:
-        odd = ordered[(week == 0) | (week > [date(one, 12, 28).isocalendar().week for one in year])]
+    if len(odd):
         warnings.append(
             f"The ISO calendar has no {label(odd.iloc[0])} (row {odd.index[0]}), so the weeks were "
             f"dated by counting back from the last, {moment(last)}."

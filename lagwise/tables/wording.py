@@ -2,17 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
+from dynsys.timeaxis.spacing import listed
 
-from dynsys.timeaxis.spacing import counted, moment
-
-__all__ = ["counted", "listed", "moment", "names", "printable", "quoted", "rows", "setting"]
-
-# Enough examples to find the fault, and few enough to fit a line or two.
-MOST_LISTED = 6
 MOST_NAMES = 20
 LONGEST_QUOTE = 60
 
@@ -27,7 +21,7 @@ def printable(cell: Any) -> str:
     north \x1b[31m 7
     """
     if isinstance(cell, float):
-        return "" if np.isnan(cell) else f"{cell:.15g}"
+        return f"{cell:.15g}" if cell == cell else ""
     text = " ".join(unicodedata.normalize("NFC", str(cell)).split())
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
@@ -38,26 +32,17 @@ def quoted(cell: Any) -> str:
     return f"'{text[:LONGEST_QUOTE]}...'" if len(text) > LONGEST_QUOTE else f"'{text}'"
 
 
-def listed(items: Iterable[str], total: int, most: int = MOST_LISTED) -> str:
-    """The first few of `total` items, as in "a, b and 5 more"."""
-    shown = [item for _, item in zip(range(most), items, strict=False)]
-    if total > len(shown):
-        shown.append(f"{total - len(shown):,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
 def names(items: Sequence[Any]) -> str:
     """Names to choose from."""
     return listed(map(quoted, items), len(items), MOST_NAMES)
 
 
-def rows(numbers: Any) -> str:
-    """Row numbers in words.
-
-    >>> rows([4]), rows([4, 9, 12])
-    ('row 4', 'rows 4, 9 and 12')
-    """
-    return ("row " if len(numbers) == 1 else "rows ") + listed(map(str, numbers), len(numbers))
+def unknown(what: str, wanted: Any, choices: Sequence[Any], keyword: str = "") -> ValueError:
+    """The error for a name that is not among the choices."""
+    return ValueError(
+        f"There is no {what} {quoted(wanted)}. With {setting(keyword or what)}, choose from "
+        f"{names(choices)}."
+    )
 
 
 def setting(keyword: str, value: Any = ...) -> str:

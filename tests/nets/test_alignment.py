@@ -30,7 +30,7 @@ def assert_weekdays(forecast, first):
 @pytest.mark.parametrize(
     ("rows", "doubt"),
     [
-        (np.delete(range(84), [40, 80]), "no row for 2 times, the first 2024-02-10"),
+        (np.delete(range(84), [40, 80]), "no row for 2 times, left as gaps: 1 from 2024-02-10"),
         (np.random.default_rng(0).permutation(84), "out of order"),
         (np.arange(84)[::-1], None),
     ],

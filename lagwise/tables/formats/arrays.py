@@ -1,20 +1,21 @@
 """From a file of named arrays to one table. Arrays that have the same times stand side by side."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dynsys.timeaxis.spacing import listed
 from lagwise.tables import layout, stated, vocabulary
+from lagwise.tables.formats import reading
 from lagwise.tables.formats.frames import read_frame
 from lagwise.tables.grid import Grid, matches
 from lagwise.tables.limits import check_shape
 from lagwise.tables.options import Options
-from lagwise.tables.wording import listed, names, printable, quoted, setting
+from lagwise.tables.wording import names, printable, quoted, setting
 
 # An array shorter than this, and under half as long as another, holds parameters and no series.
 FEWEST_VALUES = 20
@@ -33,11 +34,11 @@ class Array:
     load: Callable[[], Any]
     family: Hashable = None
     columns: Sequence[str] = ()
-    settings: Mapping[str, Any] | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, path: str, values: np.ndarray, **fields: Any) -> "Array":
-        return cls(path, values.shape, lambda: values, columns=values.dtype.names or (), **fields)
+    def of(cls, path: str, values: np.ndarray) -> "Array":
+        return cls(path, values.shape, lambda: values, columns=values.dtype.names or ())
 
     @property
     def name(self) -> str:
@@ -51,25 +52,28 @@ class Array:
     def length(self) -> int:
         return self.shape[0] if self.columns else max(self.shape, default=1)
 
+    @property
+    def place(self) -> Hashable:
+        """Arrays in one place are the columns of one table."""
+        return self.length, self.family, self.group
 
-@contextmanager
-def reading(what: str) -> Iterator[None]:
-    """Damage can surface as almost any error inside a library."""
-    try:
-        yield
-    except Exception as error:
-        raise ValueError(
-            f"The {what} cannot be read ({printable(error)[:200] or type(error).__name__}). If it "
-            "is damaged or was cut short, copy or export it again."
-        ) from None
+    @property
+    def is_time(self) -> bool:
+        return vocabulary.names_time(self.name) and not self.columns
 
 
-def to_grid(arrays: Sequence[Array], settings: Mapping[str, Any], options: Options) -> Grid:
+def to_grid(
+    arrays: Sequence[Array],
+    settings: Mapping[str, Any],
+    options: Options,
+    notes: Sequence[str] = (),
+    first_row: int = 0,
+) -> Grid:
     """The arrays that `options` names, or else the only ones that can be the data.
 
     `settings` holds the single values in the file, by their paths.
     """
-    notes: list[str] = []
+    notes = list(notes)
     chosen = _choose([array for array in arrays if math.prod(array.shape)], options, notes)
     first = chosen[0]
     check_shape(first.length, sum(math.prod(array.shape) // array.length for array in chosen))
@@ -78,20 +82,15 @@ def to_grid(arrays: Sequence[Array], settings: Mapping[str, Any], options: Optio
     if isinstance(loaded[0], list):
         grid = layout.from_rows(loaded[0], options)
     else:
-        wanted = _wanted(options)
-        leaves = [array.name for array in chosen]
-        frames = [
-            _frame(values, array.path if is_whole else array.name, len(chosen) == 1, notes)
-            for array, values in zip(chosen, loaded, strict=True)
-            for is_whole in [array.path in wanted or leaves.count(array.name) > 1]
-        ]
-        first_row = frames[0].attrs.get("first_row", 0)
-        grid = read_frame(pd.concat(frames, axis=1) if frames[1:] else frames[0], first_row)
-    near = {path: value for path, value in settings.items() if first.path.startswith(_group(path))}
-    lines = (
-        f"{path.rpartition('/')[2]} = {value}"
-        for path, value in (near | dict(first.settings or {})).items()
-    )
+        wanted, leaves, frames = _wanted(options), [array.name for array in chosen], []
+        for array, values in zip(chosen, loaded, strict=True):
+            is_whole = array.path in wanted or leaves.count(array.name) > 1
+            frames.append(
+                _frame(values, array.path if is_whole else array.name, not chosen[1:], notes)
+            )
+        grid = read_frame(pd.concat(frames, axis=1), first_row)
+    near = {k: v for k, v in settings.items() if first.path.startswith(k[: k.rfind("/") + 1])}
+    lines = (f"{k.rpartition('/')[2]} = {v}" for k, v in {**near, **first.settings}.items())
     grid.notes += notes
     grid.stated = stated.from_lines(lines, grid.notes)
     return grid
@@ -112,25 +111,21 @@ def _choose(arrays: list[Array], options: Options, notes: list[str]) -> list[Arr
     if named and all(len(found) == 1 for found in named):
         chosen = list(dict.fromkeys(found[0] for found in named))
         is_all = len(named) < len(_wanted(options))  # some are named by their numbers
-        chosen = [one for one in arrays if _key(one) == _key(chosen[0])] if is_all else chosen
+        chosen = [one for one in arrays if one.place == chosen[0].place] if is_all else chosen
     else:
         longest = max(arrays, key=lambda array: array.length)
         chosen = [array for array in arrays if not _is_aside(array, longest)]
         if aside := [array.path for array in arrays if _is_aside(array, longest)]:
             notes.append(f"Left out {names(aside)}, shorter than {quoted(longest.path)}.")
-        values = [array for array in chosen if not _is_time(array)] or chosen
-        if len(set(map(_key, values))) > 1:
-            chosen = []
-        else:
-            chosen = [
-                array for array in chosen if array in values or _key(array) == _key(values[0])
-            ]
+        values = [array for array in chosen if not array.is_time] or chosen
+        places = {array.place for array in values}
+        chosen = [array for array in chosen if {array.place} == places]
     if len({(array.length, array.family) for array in chosen}) != 1:
         raise ValueError(
             f"The file holds {_listing(arrays)}, which do not make one table. Choose one with "
             f"{setting('column')}, or a table or a group with {setting('sheet')}."
         )
-    return chosen if any(map(_is_time, chosen)) else [*chosen, *_times_for(chosen[0], every)]
+    return chosen if any(a.is_time for a in chosen) else [*chosen, *_times_for(chosen[0], every)]
 
 
 def _is_aside(array: Array, longest: Array) -> bool:
@@ -147,21 +142,19 @@ def _times_for(array: Array, every: list[Array]) -> list[Array]:
     found = [
         other
         for other in every
-        if _is_time(other) and (other.length, other.family) == (array.length, array.family)
+        if other.is_time and (other.length, other.family) == (array.length, array.family)
         if array.path.startswith(other.group)
     ]
     return [one for one in found if one.group == max((other.group for other in found), key=len)]
 
 
 def _frame(values: Any, name: str, is_alone: bool, notes: list[str]) -> pd.DataFrame:
-    if isinstance(values, pd.DataFrame):
-        return values
-    if isinstance(values, pd.Series):
-        return values.to_frame(name)
+    if isinstance(values, pd.DataFrame | pd.Series):
+        return values if values.ndim == 2 else values.to_frame(name)
     values = np.atleast_1d(values.squeeze())
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     what = f"The array {quoted(name)}" if name else "The array"
-    fields = [values.dtype[field].shape for field in values.dtype.names or ()]
+    fields = [values.dtype[one].shape for one in values.dtype.names or ()]
     if values.ndim > 2 or (fields and (values.ndim > 1 or any(fields))):
         raise ValueError(f"{what} has shape {values.shape}. Save one column for each series.")
     if values.dtype.names or values.ndim == 1:
@@ -189,18 +182,6 @@ def _called(name: str, arrays: list[Array]) -> list[Array]:
         if found:
             return [a for a in arrays if found & set(map(printable, titles(a)))]
     return []
-
-
-def _key(array: Array) -> Hashable:
-    return array.length, array.family, array.group
-
-
-def _group(path: str) -> str:
-    return path[: path.rfind("/") + 1]
-
-
-def _is_time(array: Array) -> bool:
-    return vocabulary.names_time(array.name) and not array.columns
 
 
 def _listing(arrays: Sequence[Array]) -> str:

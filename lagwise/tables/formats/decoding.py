@@ -6,13 +6,6 @@ from itertools import islice
 
 from lagwise.tables.wording import setting
 
-# UTF-32 comes first, because its mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # So many bytes show what kind of file this is.
 PROBE = 4096
 # Text has next to no control codes; random bytes have one in ten.
@@ -20,10 +13,6 @@ MOST_CONTROL_CODES = 0.02
 WESTERN = "cp1252"
 # The code pages that Windows and its spreadsheets use for other scripts.
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
-
-_STRAY_BYTES = {
-    0xDC00 + byte: bytes([byte]).decode(WESTERN, errors="replace") for byte in range(128, 256)
-}
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -40,20 +29,17 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         _refuse_binary(data[:PROBE].decode("latin-1"))
         text = _guess(data, notes)
     _refuse_binary(text[:PROBE])
-    if "\r" in text:
-        text = text.replace("\r\n", "\n")
-    if "\r" in text:  # a return that was doubled, or that stands alone
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # a return may be doubled, or stand alone
+        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files carry marks in the middle; loggers pad with NUL; DOS ends with Ctrl-Z.
-    for stray in filter(text.__contains__, "\ufeff\0"):
-        text = text.replace(stray, "")
-    return text.removesuffix("\x1a")
+    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
 
 
 def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"  # first, because its mark begins with that of UTF-16
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # Unmarked UTF-16 shows itself by the zero that goes with each digit.
     even, odd = data[0:PROBE:2], data[1:PROBE:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
@@ -73,9 +59,10 @@ def _refuse_binary(head: str) -> None:
 
 def _guess(data: bytes, notes: list[str]) -> str:
     text = data.decode("utf-8", errors="surrogateescape")
+    strays = {0xDC00 + n: bytes([n]).decode(WESTERN, errors="replace") for n in range(128, 256)}
     foreign = [found[0] for found in islice(re.finditer("[^\x00-\x7f]", text), 256 * PROBE)]
-    if sum(ord(letter) in _STRAY_BYTES for letter in foreign) < len(foreign) / 4:
-        encoding, text = f"UTF-8 with a few letters in {WESTERN}", text.translate(_STRAY_BYTES)
+    if sum(ord(letter) in strays for letter in foreign) < len(foreign) / 4:
+        encoding, text = f"UTF-8 with a few letters in {WESTERN}", text.translate(strays)
     else:
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")

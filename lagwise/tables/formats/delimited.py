@@ -4,37 +4,23 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import pandas as pd
 
-from lagwise.tables import footers, layout, limits, stated
-from lagwise.tables.formats.cells import (
-    SPACES,
-    any_cells,
-    numeric_columns,
-    plain_cells,
-    too_wide,
-)
+from dynsys.timeaxis.spacing import rows
+from lagwise.tables import layout, limits, stated
+from lagwise.tables.formats import lines as text_lines
+from lagwise.tables.formats.cells import SPACES, column_types, read_cells, too_wide
 from lagwise.tables.formats.decoding import PROBE
-from lagwise.tables.formats.lines import (
-    comments_apart,
-    head_lines,
-    one_value_a_line,
-    tail_lines,
-    without_line_quotes,
-)
-from lagwise.tables.grid import Grid
-from lagwise.tables.kinds import VALUES, Kind, kind
-from lagwise.tables.numerals import is_number
+from lagwise.tables.grid import SAMPLE, Grid
+from lagwise.tables.kinds import VALUES, Kind, is_number, kind
 from lagwise.tables.options import Options
-from lagwise.tables.wording import rows, setting
+from lagwise.tables.wording import setting
 
 # In order of trust: a comma may be a decimal mark, and a space may lie inside a date.
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
-
-# pandas takes its time over each column, so a few rows of more than this are split here.
-WIDE = 1000
 
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\d\s][^)\]]{0,40}[)\]])?)')
 
@@ -44,63 +30,45 @@ def read_delimited(text: str, options: Options, notes: list[str]) -> Grid:
     separator = options.separator
     if declared := re.match(r'"?sep=([\t !#-~])"?[ \t,;]*\n', text):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
-    text, comments = comments_apart(text)
-    text = one_value_a_line(without_line_quotes(text), notes)
-    lines = head_lines(text, options)
+    text, comments = text_lines.comments_apart(text)
+    text = text_lines.one_value_a_line(text_lines.without_line_quotes(text), notes)
+    lines = text_lines.head(text, options)
     separator = separator or _separator([line[:PROBE] for line in lines if line.strip()], options)
     if separator == SPACES and "#" in text:
         text = re.sub(r"[ \t]#[ \t].*", "", text)
-        lines = head_lines(text, options)
+        lines = text_lines.head(text, options)
     head, offsets = _split(lines, separator)
-    found = layout.locate(head, options, notes)
-    rest = text.split("\n", offsets[found.start])[-1] if found.start < len(head) else ""
-    rest, length, footer = _without_footer(rest, separator, found, notes)
-    data = [row for row in head[found.start :][:length] if row]
-    if not data:
+    found = layout.Layout(head, options, notes)
+    first_line, first_row = offsets[found.start], found.start + 1
+
+    text = text.split("\n", first_line)[-1] if found.start < len(head) else ""
+    at, tail = text_lines.tail(text, SAMPLE)
+    length = text.count("\n", 0, at)
+    last_rows = _split([line[:PROBE] for line in tail], separator)[0]
+    end = found.cut_footer(last_rows, first_row + length)
+    text, length = text[: at + sum(len(line) + 1 for line in tail[:end])], length + end
+    if not (data := [row for row in head[found.start :][:length] if row]):
         raise ValueError("The file is empty: it has a header but no rows of data.")
 
     width = Counter(map(len, data)).most_common(1)[0][0]
     if found.header is not None:
         header = _names(lines[offsets[found.header]], head[found.header], data, separator, width)
     else:
-        header = _commented_names(comments, offsets[found.start], separator, width)
+        header = _commented_names(comments.get(first_line - 1, ""), separator, width)
     widest = max(len(header), *map(len, data))
-    plain = None
-    if widest > WIDE and len(head) >= found.start + length:
-        cells = layout.as_cells(head[found.start :][:length], found.start + 1)
+    limits.check_shape(length, widest)
+    # pandas takes its time over each column, and a short, wide table has been split already.
+    if widest > layout.HEAD_COLUMNS and len(head) >= found.start + length:
+        cells = layout.as_cells(head[found.start :][:length], first_row)
     else:
-        limits.check_shape(length, widest)
-        numeric = numeric_columns(data, header, options)
-        numbers = pd.RangeIndex(length) + found.start + 1
-        if len(data[0]) == widest and not (options.date_format or options.id or options.trials):
-            plain = plain_cells(rest, separator, numbers, data[0], numeric)
-        cells = any_cells(rest, separator, numbers[0], numeric, widest) if plain is None else plain
-    grid = layout.to_grid(cells, header, found, options, notes, has_empty_cells=plain is None)
-    grid.separator = separator
-    _check_widths(cells, grid, len(header) or width, width, found)
-    said = [*islice(comments.values(), layout.HEAD_ROWS), *lines[: offsets[found.start]]]
-    grid.stated = stated.from_lines([*said, *found.settings, *footer], notes)
-    hidden = [
-        line + 1
-        for line, comment in comments.items()
-        if line > offsets[found.start] and _is_row(comment, separator, width)
-    ]
-    if hidden:
+        cells = read_cells(text, separator, first_row, column_types(data, header, options), widest)
+    above = [*islice(comments.values(), layout.HEAD_ROWS), *lines[:first_line]]
+    grid = replace(found.to_grid(cells, header, above), separator=separator)
+    _check_widths(cells, separator, len(header) or width, width, found.beside)
+    below = {n + 1: _split([comments[n]], separator)[0][0] for n in comments if n > first_line}
+    if hidden := [n for n, row in below.items() if len(row) == width and kind(row[-1]) in VALUES]:
         notes.append(f"Left out {rows(hidden)}, marked as comments though they look like data.")
     return grid
-
-
-def _without_footer(
-    text: str, separator: str, found: layout.Layout, notes: list[str]
-) -> tuple[str, int, list[str]]:
-    """The text of the data alone, the number of its lines, and the lines of its footer."""
-    at, tail = tail_lines(text, footers.TAIL_ROWS)
-    before = text.count("\n", 0, at)
-    table = _split([line[:PROBE] for line in tail], separator)[0]
-    end, footer = layout.cut_footer(table, found.start + before + 1, found, notes)
-    if not footer:
-        return text, before + len(tail), []
-    return text[: at + sum(len(line) + 1 for line in tail[:end])], before + end, footer
 
 
 def _split(lines: Sequence[str], separator: str) -> tuple[list[list[str]], list[int]]:
@@ -180,9 +148,8 @@ def _names(
     return header if len(header) == width else [line] if width == 1 else []
 
 
-def _commented_names(comments: dict[int, str], start: int, separator: str, width: int) -> list[str]:
+def _commented_names(comment: str, separator: str, width: int) -> list[str]:
     """The names in the comment just above the data, where numpy.savetxt puts them."""
-    comment = comments.get(start - 1, "")
     if stated.is_setting(comment):
         return []
     for mark in (separator, ",", SPACES):
@@ -193,21 +160,16 @@ def _commented_names(comments: dict[int, str], start: int, separator: str, width
     return []
 
 
-def _is_row(comment: str, separator: str, width: int) -> bool:
-    row = _split([comment], separator)[0][0]
-    return len(row) == width and kind(row[-1]) in VALUES
-
-
 def _check_widths(
-    cells: pd.DataFrame, grid: Grid, named: int, usual: int, found: layout.Layout
+    cells: pd.DataFrame, separator: str, named: int, usual: int, beside: list[int]
 ) -> None:
     """Refuse rows whose cells may have slipped into the wrong columns."""
-    extra = cells.iloc[:, named:].drop(columns=found.beside, errors="ignore").dropna(how="all")
+    extra = cells.iloc[:, named:].drop(columns=beside, errors="ignore").dropna(how="all")
     if len(extra):
         raise ValueError(too_wide(extra.index[0], named, extra.iloc[0].dropna().iloc[0]))
-    if grid.separator != SPACES:
-        return
-    if len(short := cells.index[cells[usual - 1].isna() & cells[0].notna()]):
+    if separator == SPACES and len(
+        short := cells.index[cells[usual - 1].isna() & cells[0].notna()]
+    ):
         raise ValueError(
             f"There are fewer than {usual} cells in {rows(short)}, and spaces do not show which "
             f"is missing. Write NaN there, or name the right {setting('separator')}."

@@ -7,27 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagwise.tables.formats import extra, reading
 from lagwise.tables.grid import Grid, column_names
 from lagwise.tables.limits import check_shape, check_size
-from lagwise.tables.wording import printable
+from lagwise.tables.options import Options
 
 
-def read_parquet(data: bytes) -> Grid:
+def read_parquet(data: bytes, options: Options) -> Grid:
     """A Parquet file, through the optional pyarrow."""
-    try:
-        from pyarrow import ArrowException, parquet
-    except ImportError:
-        raise ValueError(
-            "Reading Parquet needs pyarrow. Install it with: pip install pyarrow"
-        ) from None
-    try:
+    extra("Parquet", "pyarrow")
+    with reading("Parquet file"):
+        from pyarrow import parquet
+
         file = parquet.ParquetFile(io.BytesIO(data))
-        check_size(file.metadata.num_rows * file.metadata.num_columns * np.float64().itemsize)
-        return read_frame(file.read().to_pandas())
-    except (ArrowException, OSError) as error:
-        raise ValueError(
-            f"The Parquet file is damaged ({printable(error)}). Export it again."
-        ) from None
+    check_size(file.metadata.num_rows * file.metadata.num_columns * np.float64().itemsize)
+    with reading("Parquet file"):
+        frame = file.read().to_pandas()
+    return read_frame(frame)
 
 
 def read_frame(frame: Any, first_row: int = 0) -> Grid:
@@ -47,11 +43,8 @@ def read_frame(frame: Any, first_row: int = 0) -> Grid:
             columns.insert(0, (index.name or unnamed, index.to_series()))
     titles = column_names([name for name, _ in columns])
     numbers = pd.RangeIndex(first_row, first_row + len(frame))
-    cells = {
-        title: _simple(column).set_axis(numbers)
-        for title, (_, column) in zip(titles, columns, strict=True)
-    }
-    return Grid(pd.DataFrame(cells))
+    cells = (_simple(column).set_axis(numbers) for _, column in columns)
+    return Grid(pd.DataFrame(dict(zip(titles, cells, strict=True))))
 
 
 def plain(cell: Any) -> Any:
@@ -63,11 +56,7 @@ def plain(cell: Any) -> Any:
         return cell.decode(errors="replace").strip()
     if isinstance(cell, date | time):
         return cell.isoformat()
-    return cell.strip() if isinstance(cell, str) else cell
-
-
-def _hashable(cell: Any) -> Any:
-    return str(cell) if isinstance(cell, list | dict | set | np.ndarray) else cell
+    return str(cell).strip() if isinstance(cell, str | list | dict | set | np.ndarray) else cell
 
 
 def _simple(column: pd.Series) -> pd.Series:
@@ -82,7 +71,7 @@ def _simple(column: pd.Series) -> pd.Series:
     cells = cells.where(cells.notna(), np.nan)
     if pd.api.types.infer_dtype(cells) == "string":
         return cells
-    return cells.map(lambda cell: _hashable(plain(cell))).astype(object)
+    return cells.map(plain).astype(object)
 
 
 def _from_polars(column: Any) -> pd.Series:

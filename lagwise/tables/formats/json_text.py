@@ -1,6 +1,7 @@
 """JSON: records, rows, columns or bare lists, at any depth and beside any other keys."""
 
 import json
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lagwise.tables.formats.arrays import Array, to_grid
+from lagwise.tables.formats.frames import plain
 from lagwise.tables.grid import Grid
 from lagwise.tables.kinds import VALUES, Kind, column_kind
 from lagwise.tables.layout import HEAD_ROWS
@@ -19,7 +21,7 @@ MOST_VALUES = 30_000_000
 _NAMES = ("columns", "column_names", "fields", "header", "headers")
 
 
-def read_json(text: str, options: Options) -> Grid:
+def read_json(text: str, options: Options, notes: list[str]) -> Grid:
     """The one table in a JSON text, or the one that `options` names."""
     if text.count(",") + 3 * (text.count("[") + text.count("{")) > MOST_VALUES:
         raise ValueError(
@@ -36,79 +38,50 @@ def read_json(text: str, options: Options) -> Grid:
         ) from None
     except RecursionError:
         raise ValueError("The JSON is nested too deeply. Save it as a list of records.") from None
-    return to_grid(arrays, settings, options)
+    return to_grid(arrays, settings, options, notes, first_row=1)
 
 
 def _decoded(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-    records, end = [], 0
-    for line in text.split("\n"):
-        try:
-            records += [json.loads(line)] if line.strip() else []
-        except json.JSONDecodeError as error:
-            raise json.JSONDecodeError(error.msg, text, end + error.pos) from None
-        end += len(line) + 1
-    return records
+    """One value, or a list of those that follow one another, as in a file with one a line."""
+    decoder, filled, values, end = json.JSONDecoder(), re.compile(r"\S"), [], 0
+    while start := filled.search(text, end):
+        value, end = decoder.raw_decode(text, start.start())
+        values.append(value)
+    return values if values[1:] else values[0]
 
 
 def _arrays(content: Any, path: str, settings: dict[str, Any]) -> Iterator[Array]:
     """Each list or table under `path`. Single values go into `settings`."""
-    if isinstance(content, list):
-        if _wraps_lists(content):
-            yield from _arrays(dict(enumerate(content, 1)), path, settings)
-        elif content:
-            yield _of_list(content, path)
-        return
-    if not isinstance(content, dict):
+    if isinstance(content, list) and _wraps_lists(content):
+        yield from _arrays(dict(enumerate(content, 1)), path, settings)
+    elif isinstance(content, list):
+        yield from [_of_list(content, path)] if content else []
+    elif not isinstance(content, dict):
         settings[path] = content
-        return
-    if _is_keyed_table(content, is_whole_file=not path):
+    elif _is_keyed_table(content, is_whole_file=not path):
         frame = _keyed_table(content)
         yield Array(path, frame.shape, lambda: frame, (path,), list(map(str, frame.columns)))
-        return
-    content = _with_names(content)
-    lengths = {len(v) for v in content.values() if isinstance(v, list) and not _is_words(v)}
-    for name, inner in content.items():
-        # A list of words beside the data is a remark, unless it is as long as they are.
-        if (
-            not (isinstance(inner, list) and _is_words(inner))
-            or len(inner) in lengths
-            or not lengths
-        ):
-            yield from _arrays(inner, f"{path}/{name}" if path else str(name), settings)
+    else:
+        content = _with_names(content)
+        lengths = {len(v) for v in content.values() if isinstance(v, list) and not _is_words(v)}
+        for name, inner in content.items():
+            # A list of words beside the data is a remark, unless it is as long as they are.
+            if not (_is_words(inner) and lengths and len(inner) not in lengths):
+                yield from _arrays(inner, f"{path}/{name}" if path else str(name), settings)
 
 
 def _of_list(items: list[Any], path: str) -> Array:
     if all(isinstance(item, list) for item in items):
-        rows = [[str(c) if isinstance(c, list | dict) else c for c in row] for row in items]
-        shape = (len(rows), max(map(len, rows)))
-        titles = [cell for cell in rows[0] if isinstance(cell, str)]
-        return Array(
-            path,
-            shape,
-            lambda: [[c if c is not None else "" for c in r] for r in rows],
-            (path,),
-            titles,
-        )
-    if any(isinstance(item, dict) for item in items[:HEAD_ROWS]):
-        records = [item if isinstance(item, dict) else {"value": item} for item in items]
-        titles = list(dict.fromkeys(name for record in records for name in record))
-        return Array(path, (len(records), len(titles)), partial(_records, records), (path,), titles)
-    return Array(path or "value", (len(items),), lambda: _counted_from_one(pd.Series(items)))
-
-
-def _records(records: list[dict[str, Any]]) -> pd.DataFrame:
-    nested = any(isinstance(cell, dict) for cell in records[0].values())
-    return _counted_from_one(pd.json_normalize(records) if nested else pd.DataFrame(records))
-
-
-def _counted_from_one(table: Any) -> Any:
-    table.attrs["first_row"] = 1
-    return table
+        rows = [["" if cell is None else plain(cell) for cell in row] for row in items]
+        titles = [cell for cell in rows[0] if isinstance(cell, str) and cell]
+        return Array(path, (len(rows), max(map(len, rows))), lambda: rows, (path,), titles)
+    if not any(isinstance(item, dict) for item in items[:HEAD_ROWS]):
+        return Array(path or "value", (len(items),), partial(pd.Series, items))
+    records = [item if isinstance(item, dict) else {"value": item} for item in items]
+    titles = list(dict.fromkeys(name for record in records for name in record))
+    is_nested = any(isinstance(cell, dict) for cell in records[0].values())
+    load = partial(pd.json_normalize if is_nested else pd.DataFrame, records)
+    return Array(path, (len(records), len(titles)), load, (path,), titles)
 
 
 def _with_names(content: dict[str, Any]) -> dict[str, Any]:
@@ -129,11 +102,9 @@ def _is_keyed_table(content: dict[str, Any], is_whole_file: bool) -> bool:
     values = list(content.values())
     inner = [one for one in values if isinstance(one, dict)]
     cells = [cell for one in inner for cell in one.values()] if inner else values
-    if not cells or len(inner) not in (0, len(values)):
-        return False
-    if any(isinstance(cell, list | dict) for cell in cells):
-        return False
-    if inner and not inner[0].keys() & inner[-1].keys():
+    is_flat = cells and not any(isinstance(cell, list | dict) for cell in cells)
+    are_alike = not inner or (len(inner) == len(values) and inner[0].keys() & inner[-1].keys())
+    if not is_flat or not are_alike:
         return False
     keys = (list(content)[:HEAD_ROWS], list(inner[0] if inner else ())[:HEAD_ROWS])
     return is_whole_file or any(len(one) > 1 and column_kind(one) in VALUES for one in keys)
@@ -142,9 +113,9 @@ def _is_keyed_table(content: dict[str, Any], is_whole_file: bool) -> bool:
 def _keyed_table(content: dict[str, Any]) -> pd.DataFrame:
     if not isinstance(next(iter(content.values())), dict):
         index = "time" if column_kind(list(content)[:HEAD_ROWS]) in VALUES else None
-        return _counted_from_one(pd.Series(content, name="value").to_frame().rename_axis(index))
+        return pd.Series(content, name="value").to_frame().rename_axis(index)
     by_row = len(content) > max(map(len, content.values()))
-    return _counted_from_one(pd.DataFrame.from_dict(content, "index" if by_row else "columns"))
+    return pd.DataFrame.from_dict(content, "index" if by_row else "columns")
 
 
 def _wraps_lists(items: list[Any]) -> bool:
@@ -161,6 +132,6 @@ def _wraps_lists(items: list[Any]) -> bool:
     return len(items) <= HEAD_ROWS and has_objects and any(map(holds_longer, items))
 
 
-def _is_words(items: list[Any]) -> bool:
-    head = items[:HEAD_ROWS]
+def _is_words(items: Any) -> bool:
+    head = items[:HEAD_ROWS] if isinstance(items, list) else []
     return all(isinstance(item, str) for item in head) and column_kind(head) is Kind.TEXT

@@ -1,55 +1,42 @@
 """A text as lines, before it is split into cells. Nothing here walks a long text line by line."""
 
 import re
-from itertools import islice
+from itertools import accumulate, islice
 
 from lagwise.tables import layout, limits
 from lagwise.tables.formats.decoding import PROBE
-from lagwise.tables.kinds import VALUES, kind
-from lagwise.tables.numerals import MISSING, is_number
+from lagwise.tables.kinds import VALUES, is_number, kind
+from lagwise.tables.numerals import MISSING
 from lagwise.tables.options import Options
 
-# The head of a wide table is cut to so many characters, though never to fewer than `FEWEST_LINES`.
-HEAD_SIZE, FEWEST_LINES = 2_000_000, 40
+# The head of a wide table is cut to so many characters, though never to fewer than `BODY_ROWS`.
+HEAD_SIZE = 2_000_000
 # Lines are split into cells by Python, and so many characters take seconds.
 MOST_HEAD_SIZE = 20_000_000
-
-_ERRORS = "|".join(re.escape(word) for word in sorted(MISSING) if word.startswith("#"))
-# A spreadsheet's #N/A is a cell, and so is the ##### of a column that was too narrow.
-_COMMENT = re.compile(
-    rf"[ \t]*+(?!(?i:{_ERRORS})(?:[\s,;|]|$))(?:#|%|//|```|\|?[ :]*+---[ :|-]*\|)(.*)", re.MULTILINE
-)
-# Each mark has a letter that its line must hold, which is found ten times faster.
-_COMMENT_MARKS = {"#": "#", "%": "%", "//": "/", "```": "`", "---": "|"}
-_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")++)"$', re.MULTILINE)
 
 
 def comments_apart(text: str) -> tuple[str, dict[int, str]]:
     """Empty the comment lines, so that rows keep their numbers, and return them by position."""
-    starts: set[int] = set()
-    for mark, letter in _COMMENT_MARKS.items():
-        at = text.find(mark) if letter in text else -1
-        if at >= 0 and not starts:
-            limits.check_shape(text.count("\n"))
-        while at >= 0:
-            starts.add(text.rfind("\n", 0, at) + 1)
-            at = text.find(mark, text.find("\n", at) + 1 or len(text))
-    comments, kept, end, line = {}, [], 0, 0
-    for found in filter(None, (_COMMENT.match(text, start) for start in sorted(starts))):
-        kept.append(text[end : found.start()])
-        line += kept[-1].count("\n")
-        comments[line], end = found[1].lstrip("#% "), found.end()
-    return "".join([*kept, text[end:]]), comments
+    if not any(mark in text for mark in "#%/`|"):
+        return text, {}
+    limits.check_shape(text.count("\n"))
+    # A spreadsheet's #N/A is a cell, and the rule under a Markdown header is a comment.
+    errors = "|".join(re.escape(word) for word in sorted(MISSING) if word.startswith("#"))
+    mark = rf"(?!(?i:{errors})(?:[\s,;|]|$))(?:#|%|//|```|\|?[ :]*+---[ :|-]*\|)"
+    parts = re.split(rf"\n[ \t]*+(?=[#%/`|:-]){mark}(.*)", "\n" + text)
+    numbers = accumulate(part.count("\n") + 1 for part in parts[::2])
+    comments = {n - 1: said.lstrip("#% ") for n, said in zip(numbers, parts[1::2], strict=False)}
+    return "\n".join(parts[::2])[1:], comments
 
 
 def without_line_quotes(text: str) -> str:
     """Undo what a spreadsheet does to a CSV file that it opened as one column."""
+    quoted = re.compile(r'^"((?:[^"\n]|"")++)"$', re.MULTILINE)
     lines = text[:PROBE].split("\n")[:-1]
-    if len(lines) < 2 or not all(map(_QUOTED_LINE.fullmatch, lines)):
+    is_quoted = len(lines) > 1 and all(map(quoted.fullmatch, lines))
+    if not is_quoted or kind(lines[-1][1:-1]) in VALUES:
         return text
-    if kind(lines[-1][1:-1]) in VALUES:
-        return text
-    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+    return quoted.sub(lambda line: line[1].replace('""', '"'), text)
 
 
 def one_value_a_line(text: str, notes: list[str]) -> str:
@@ -72,11 +59,11 @@ def one_value_a_line(text: str, notes: list[str]) -> str:
     return line
 
 
-def head_lines(text: str, options: Options) -> list[str]:
+def head(text: str, options: Options) -> list[str]:
     """The lines up to the last that the search for a header needs."""
     end, above = 0, options.header or 0
     for count, line in enumerate(islice(re.finditer(r"\S.*", text), layout.HEAD_ROWS + above)):
-        if count >= FEWEST_LINES + above and line.end() > HEAD_SIZE:
+        if count >= layout.BODY_ROWS + above and line.end() > HEAD_SIZE:
             break
         end = line.end()
     size = MOST_HEAD_SIZE
@@ -89,13 +76,9 @@ def head_lines(text: str, options: Options) -> list[str]:
     return text[:end].split("\n")
 
 
-def tail_lines(text: str, count: int) -> tuple[int, list[str]]:
+def tail(text: str, count: int) -> tuple[int, list[str]]:
     """The last lines that are whole rows, and where the first of them starts."""
-    end = len(text)
-    while end and not text[max(0, end - PROBE) : end].strip():
-        end = max(0, end - PROBE)
-    start = max(0, end - PROBE)
-    start = end = start + len(text[start:end].rstrip())
+    start = end = len(text.rstrip())
     lines: list[str] = []
     while start > 0 and len(lines) < count:
         line = text[text.rfind("\n", 0, end) + 1 : end]

@@ -3,33 +3,28 @@
 import io
 import struct
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lagwise.tables.formats import matlab
-from lagwise.tables.formats.arrays import Array, reading, to_grid
+from lagwise.tables.formats import extra, matlab, reading
+from lagwise.tables.formats.arrays import Array, to_grid
 from lagwise.tables.formats.frames import read_frame
 from lagwise.tables.grid import Grid
 from lagwise.tables.limits import check_shape
 from lagwise.tables.options import Options
 from lagwise.tables.stated import Stated
-from lagwise.tables.wording import printable
 
-_FILL_ATTRIBUTES = ("_FillValue", "missing_value")
+_FILLS = ("_FillValue", "missing_value")
 
 
 def read_npy(data: bytes, options: Options) -> Grid:
     """An array of one or two dimensions, or one with named fields. Pickles are never loaded."""
-    try:
+    with reading("array", "copy it again. If it holds objects, save plain numbers instead"):
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    except Exception as error:  # a damaged header fails in Python's own parser
-        raise ValueError(
-            f"The array cannot be read ({printable(error)}). Save plain numbers with numpy.save."
-        ) from None
     return to_grid([Array.of("", array)], {}, options)
 
 
@@ -71,24 +66,25 @@ def read_wav(data: bytes, options: Options) -> Grid:
     check_shape(*samples.shape)
     titles = [f"channel {number + 1}" for number in range(channels)]
     grid = read_frame(pd.DataFrame(samples, columns=titles))
-    grid.stated, grid.timeless = Stated(1 / rate, rate=rate) if rate else Stated(), True
-    return grid
+    return replace(grid, stated=Stated(1 / rate, rate=rate) if rate else Stated(), timeless=True)
 
 
 def read_hdf5(data: bytes, options: Options) -> Grid:
     """Datasets, with their attributes and those of the groups above them."""
-    h5py = _extra("HDF5", "h5py")
+    h5py = extra("HDF5", "h5py")
+
+    def holds_text(dataset: Any) -> bool:
+        return bool(dataset.ndim == 1 and h5py.check_string_dtype(dataset.dtype))
+
     with reading("HDF5 file"):
         file = h5py.File(io.BytesIO(data), "r")
     with file:
         with reading("HDF5 file"):
             # Links are not followed, and data that lie in other files are left there.
-            nodes = {"": file}
+            nodes, arrays, settings = {"": file}, [], dict[str, Any]()
             file.visititems(lambda path, node: nodes.update({path: node}))
-            is_netcdf = any("DIMENSION_LIST" in node.attrs for node in nodes.values())
-            is_netcdf = is_netcdf and any("_Netcdf4Dimid" in n.attrs for n in nodes.values())
-            arrays: list[Array] = []
-            settings: dict[str, Any] = {}
+            attributes = {name for node in nodes.values() for name in node.attrs}
+            is_netcdf = {"DIMENSION_LIST", "_Netcdf4Dimid"} <= attributes
             for path, node in nodes.items():
                 own = _single_values(node.attrs)
                 if not isinstance(node, h5py.Dataset):
@@ -99,10 +95,9 @@ def read_hdf5(data: bytes, options: Options) -> Grid:
                     continue
                 elif node.size == 1:
                     settings |= _single_values({path: node[()]})
-                elif node.dtype.kind in "biuf" or node.dtype.names or _holds_text(node):
-                    fills = [node.attrs[name] for name in _FILL_ATTRIBUTES if name in own]
-                    own = {k: v for k, v in own.items() if k not in _FILL_ATTRIBUTES}
-                    load = partial(_dataset, node, fills)
+                elif node.dtype.kind in "biuf" or node.dtype.names or holds_text(node):
+                    own = {name: value for name, value in own.items() if name not in _FILLS}
+                    load = partial(_dataset, node)
                     arrays.append(Array(path, node.shape, load, None, node.dtype.names or (), own))
         return read_netcdf(data, options) if is_netcdf else to_grid(arrays, settings, options)
 
@@ -110,7 +105,7 @@ def read_hdf5(data: bytes, options: Options) -> Grid:
 def read_netcdf(data: bytes, options: Options) -> Grid:
     """Variables, scaled and dated as their attributes say."""
     is_classic = data.startswith(b"CDF")
-    xarray = _extra("NetCDF", "xarray", *(() if is_classic else ("h5netcdf", "h5py")))
+    xarray = extra("NetCDF", "xarray", *(() if is_classic else ("h5netcdf", "h5py")))
     engine, notes = "scipy" if is_classic else "h5netcdf", []
     opened = partial(xarray.open_dataset, engine=engine, decode_timedelta=False)
     with reading("NetCDF file"):
@@ -131,14 +126,12 @@ def read_netcdf(data: bytes, options: Options) -> Grid:
             if one.ndim
         ]
         single = {name: one.values for name, one in variables.items() if not one.ndim}
-        grid = to_grid(arrays, _single_values({**dataset.attrs, **single}), options)
-    grid.notes += notes
-    return grid
+        return to_grid(arrays, _single_values({**dataset.attrs, **single}), options, notes)
 
 
 def read_edf(data: bytes, options: Options) -> Grid:
     """The signals of an EDF or BDF recording, in their physical units."""
-    edfio = _extra("EDF", "edfio")
+    edfio = extra("EDF", "edfio")
     with reading("EDF file"):
         read = edfio.read_bdf if data.startswith(b"\xff") else edfio.read_edf
         recording = read(data, header_encoding="latin-1")
@@ -153,23 +146,8 @@ def read_edf(data: bytes, options: Options) -> Grid:
             for signal in recording.signals
         ]
         is_broken = recording.reserved.endswith("+D") and not recording.is_continuous
-    grid = to_grid(arrays, {}, options)
-    grid.timeless = True
-    if is_broken:
-        grid.notes.append(
-            "The recording was interrupted, and its stretches were joined end to end."
-        )
-    return grid
-
-
-def _extra(what: str, *modules: str) -> Any:
-    try:
-        return [import_module(module) for module in modules][0]  # noqa: RUF015 (all must load)
-    except ImportError:
-        raise ValueError(
-            f"Reading {what} needs lagwise's {what.lower()} extra. Install it with: pip install "
-            f"{' '.join(modules)}"
-        ) from None
+    notes = ["The recording was interrupted, and its stretches were joined end to end."] * is_broken
+    return replace(to_grid(arrays, {}, options, notes), timeless=True)
 
 
 def _from_nested(content: Mapping[str, Any], options: Options) -> Grid:
@@ -177,7 +155,7 @@ def _from_nested(content: Mapping[str, Any], options: Options) -> Grid:
     arrays = [
         Array.of(path, value)
         for path, value in leaves.items()
-        if isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind != "O"
+        if isinstance(value, np.ndarray) and value.size > 1
     ]
     return to_grid(arrays, _single_values(leaves), options)
 
@@ -185,13 +163,11 @@ def _from_nested(content: Mapping[str, Any], options: Options) -> Grid:
 def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, np.ndarray) and value.dtype.kind == "O":
         value = list(value.flat)
-    if isinstance(value, list):
-        value = dict(enumerate(value, 1))
-    if not isinstance(value, Mapping):
+    if isinstance(value, list | Mapping):
+        for name, inner in enumerate(value, 1) if isinstance(value, list) else value.items():
+            yield from _leaves(inner, f"{path}/{name}".lstrip("/"))
+    else:
         yield path, value
-        return
-    for name, inner in value.items():
-        yield from _leaves(inner, f"{path}/{name}".lstrip("/"))
 
 
 def _single_values(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -204,17 +180,10 @@ def _single_values(values: Mapping[str, Any]) -> dict[str, Any]:
     return {k: v.decode("latin-1") if isinstance(v, bytes) else str(v) for k, v in single.items()}
 
 
-def _holds_text(dataset: Any) -> bool:
-    return (
-        dataset.ndim == 1
-        and dataset.dtype.kind in "SO"
-        and "ref" not in (dataset.dtype.metadata or {})
-    )
-
-
-def _dataset(dataset: Any, fills: list[Any]) -> np.ndarray:
+def _dataset(dataset: Any) -> np.ndarray:
     if dataset.dtype.kind in "SO":
         return dataset.asstr(errors="replace")[()]
+    fills = [dataset.attrs[name] for name in _FILLS if name in _single_values(dataset.attrs)]
     values = dataset[()]
     return np.where(np.isin(values, fills), np.nan, values) if fills else values
 

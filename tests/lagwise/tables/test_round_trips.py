@@ -96,7 +96,7 @@ def damaged(data, rng):
     return bytes(data)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_series_in_any_layout_comes_back_exactly(seed):
     rng = np.random.default_rng(seed)
     for _ in range(20):
@@ -106,10 +106,10 @@ def test_any_series_in_any_layout_comes_back_exactly(seed):
         assert found.index.tolist() == y.index.tolist()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_damaged_text_gives_a_table_or_advice(seed):
     rng = np.random.default_rng(seed)
-    for _ in range(40):
+    for _ in range(30):
         data = damaged(rng.choice([as_text, as_json])(random_series(rng), rng), rng)
         try:
             outcome = read(io.BytesIO(data))

@@ -93,7 +93,7 @@ def test_arrays_are_read_whichever_way_they_lie(tmp_path):
 
 def test_an_array_of_pickles_is_not_loaded(tmp_path):
     np.save(tmp_path / "a.npy", np.array([1, None]))
-    with pytest.raises(ValueError, match="Save plain numbers"):
+    with pytest.raises(ValueError, match="save plain numbers"):
         read(tmp_path / "a.npy")
 
 
@@ -146,9 +146,9 @@ def test_standard_input_and_gzip(monkeypatch):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"PK\x03\x04 cut short", "not a workbook"),
+        (b"PK\x03\x04 cut short", "workbook or archive cannot be read"),
         (b"\x93NUMPY\x01", "array cannot be read"),
-        (b"\x1f\x8b\x08", "gzip file is damaged"),
+        (b"\x1f\x8b\x08", "archive cannot be read"),
         (b'[{"x": 1},\n{"x": 2},]', "line 2"),
         (b'{"x": 1}\n{"x": 2}\n{"x"', "line 3"),
         (b'{"a": [1, 2], "b": [1]}', "one table"),
@@ -177,7 +177,7 @@ def test_the_size_limit_holds_for_files_pipes_and_what_they_unpack_to(tmp_path, 
         archive.writestr("sheet.xml", text)
     packed = io.BytesIO(gzip.compress(text))
     for source in (tmp_path / "a.csv", tmp_path / "a.xlsx", io.BytesIO(text), packed):
-        with pytest.raises(ValueError, match="limit of 250 MB"):
+        with pytest.raises(ValueError, match=r"limit of 0\.001 MB"):
             read(source)
 
 

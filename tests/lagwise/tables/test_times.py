@@ -90,7 +90,9 @@ def test_other_spellings_of_months_and_quarters():
 
 
 def test_the_last_working_day_stands_for_its_month():
-    table = parse(pd.date_range("2023-01", periods=14, freq="BME"))
+    index = pd.date_range("2023-01", periods=14, freq="BME")
+    assert_follows(parse(index), index)
+    table = parse(index.where(index != "2023-03-31", pd.Timestamp("2023-03-30")))  # a holiday
     assert_follows(table, pd.date_range("2023-01", periods=14, freq="ME"))
     assert "moved" in table.warnings[0]
 
@@ -202,7 +204,7 @@ def test_a_row_that_was_pasted_twice_counts_once():
 
 def test_uneven_times_are_named_and_can_be_resampled():
     times = [0, 1, 2, 2.5, 3, 4, 5, 6.4, 7, 8, 9, 10]
-    with pytest.raises(ValueError, match=r"uneven at rows 5, 6, 9 and 10.*--step"):
+    with pytest.raises(ValueError, match=r"not evenly spaced at rows 5, 6, 9 and 10.*--step"):
         parse(times, "t")
     table = parse(times, "t", step=4, aggregate="max")
     assert (table.y.to_dict(), table.dt) == ({0: 10.5, 4: 9.5, 8: 8.5}, 4)
@@ -223,7 +225,7 @@ def test_resampling_sums_the_series_and_averages_its_drivers():
         (["2024-02-27", "2024-02-28", "2024-02-30"], {}, "Row 4 holds '2024-02-30'"),
         (["2024-01-01", "", "2024-01-03"], {}, "Row 3 has no time"),
         (["2024-01-01", "2024-01-02", "2024-01-03", "2042-01-04"], {}, r"2042-01-04 \(row 5\)"),
-        (pd.date_range("2024", periods=20, freq="SMS"), {}, "uneven"),
+        (pd.date_range("2024", periods=20, freq="SMS"), {}, "not evenly spaced"),
         (["2024-01-01", "2024", "2024-01-03"], {}, "Row 3 holds '2024'"),
         (["05-Jan", "06-Jan", "07-Jan"], {}, "no year"),
         (["2024-01-01", "2024-01-02"], {"step": "1ms"}, "longer step="),
@@ -247,7 +249,7 @@ def test_the_gas_weeks_keep_every_row_in_order():
     assert table.X.index.equals(table.y.index)
     said = " ".join(table.warnings)
     assert "week 30 of 2002 (rows 102 and 103)" in said
-    assert "3 after week 40 of 2006 (row 320)" in said
+    assert "3 from 2006-10-09 (after row 320)" in said
     assert read("example:gas", aggregate="sum").y.sum() == raw.sum()
 
 
