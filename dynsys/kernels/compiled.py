@@ -14,42 +14,35 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered and fused, so that they vectorise. Full fastmath would also hide NaN.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
-NOTICE = "lagwise is compiling its kernels. That takes up to a minute, on first use only."
 REPORT_SECONDS = 5.0  # between lines of progress
 
 
-class _Progress(event.Listener):
-    """Says that the wait is a compilation. Loading from the cache raises no such event."""
+class _Compiling(event.Listener):
+    """Says that the wait is a compilation. Loading from the cache raises no such event.
 
-    compiled, said_at = 0, -math.inf
-
-    def on_start(self, compilation: Any) -> None:
-        if is_ours(compilation) and time.monotonic() > self.said_at + REPORT_SECONDS:
-            self.said_at = time.monotonic()
-            logging.getLogger("lagwise").warning(
-                f"lagwise is still compiling: {self.compiled} kernels are done."
-                if self.compiled
-                else NOTICE
-            )
-
-    def on_end(self, compilation: Any) -> None:
-        self.compiled += is_ours(compilation)
-
-
-class _Uncollected(event.Listener):
-    """Holds the garbage collector off, which would take a tenth of a compilation's time."""
+    It also holds the garbage collector off, which would take a tenth of the time.
+    """
 
     def __init__(self) -> None:
-        self.was_on: list[bool] = []  # compilations nest, under one lock
+        self.compiled, self.said_at = 0, -math.inf
+        self.was_collecting: list[bool] = []  # compilations nest, under one lock
 
     def on_start(self, compilation: Any) -> None:
-        if is_ours(compilation):
-            self.was_on.append(gc.isenabled())
-            gc.disable()
+        if not is_ours(compilation):
+            return
+        self.was_collecting.append(gc.isenabled())
+        gc.disable()
+        if time.monotonic() > self.said_at + REPORT_SECONDS:
+            self.said_at = time.monotonic()
+            first = "is compiling its kernels. That takes up to a minute, on first use only"
+            later = f"is still compiling: {self.compiled} kernels are done"
+            logging.getLogger("lagwise").warning(f"lagwise {later if self.compiled else first}.")
 
     def on_end(self, compilation: Any) -> None:
-        if is_ours(compilation) and self.was_on.pop():
-            gc.enable()
+        if is_ours(compilation):
+            self.compiled += 1
+            if self.was_collecting.pop():
+                gc.enable()
 
 
 def is_ours(compilation: Any) -> bool:
@@ -58,8 +51,7 @@ def is_ours(compilation: Any) -> bool:
     return module.partition(".")[0] in ("dynsys", "nets")
 
 
-event.register("numba:compile", _Progress())
-event.register("numba:compile", _Uncollected())
+event.register("numba:compile", _Compiling())
 
 
 def kernel(function: Function, **options: bool) -> Function:

@@ -7,19 +7,21 @@ are then the difference of two such sets, and a row of the matrix is the AND of 
 per coordinate. No distance is rounded, so the counts are exact.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.kernels.compiled import bare_kernel
-from dynsys.kernels.lanes import WORDS, bits_from, narrow
+from dynsys.kernels.compiled import bare_kernel, inner_kernel
 from dynsys.kernels.threads import in_threads
+from dynsys.kernels.vectors import LINE, count_bits, load, store
 from dynsys.series import Floats, Integers
 
 Ranks = NDArray[np.int32]
 Words = NDArray[np.uint64]
 Counts = NDArray[np.uint16]
 
-TILE = 64 * WORDS
+TILE = 64 * LINE  # columns, so that a bit set fills one cache line
 # Radii are taken in groups, so that their table of rank ranges stays under 16 MB.
 MOST_RANGES = 2**21
 
@@ -49,7 +51,7 @@ def _count_band(places: Integers, ranges: Ranks, rows: Integers, stops: Integers
 
     def count(start: int) -> Integers:
         counts = np.zeros(ranges.shape[1:3], dtype=np.int64)
-        room = np.empty((ranges.shape[2] + 1) * WORDS, dtype=np.uint64)
+        room = np.empty((ranges.shape[2] + 1, LINE), dtype=np.uint64)
         first = int(np.searchsorted(stops, start, side="right"))
         _count(*tile_sets(places, start), ranges, rows, stops, first, start, room, counts)
         return counts
@@ -90,10 +92,23 @@ def rank_ranges(order: Integers, ordered: Floats, radii: Floats) -> Ranks:
 def tile_sets(order: Integers, start: int) -> tuple[Words, Counts]:
     """`sets[c, below[c, r]]` marks the tile's vectors whose coordinate c ranks under r."""
     dimension, n = order.shape
-    sets = np.zeros((dimension, TILE + 1, WORDS), dtype=np.uint64)
+    sets = np.zeros((dimension, TILE + 1, LINE), dtype=np.uint64)
     below = np.zeros((dimension, n + 1), dtype=np.uint16)
     _fill_sets(order, start, sets, below)
     return sets, below
+
+
+@inner_kernel
+def bits_from(position: int) -> np.uint64:
+    """A word with every bit set from `position` up; the position may lie outside the word."""
+    return ~np.uint64(0) << np.uint64(max(position, 0)) if position < 64 else np.uint64(0)
+
+
+@inner_kernel
+def between(sets: Words, below: Counts, c: int, low: int, high: int) -> Any:
+    """The bit set of the tile's vectors whose coordinate c ranks from `low` to under `high`."""
+    first, last = below[c, np.uint32(low)], below[c, np.uint32(high)]
+    return load(sets[c], first, 0, LINE) ^ load(sets[c], last, 0, LINE)
 
 
 @bare_kernel
@@ -107,10 +122,8 @@ def _merge(values: Floats, radii: Floats, reached: Words, ends: Ranks) -> None:
             low, high = reached[k, 0], reached[k, 1]
             ends[high, k, 0], ends[low, k, 1] = low, high
             is_beyond = values[high] - values[low] > radii[k]
-            reached[k, 0], reached[k, 1] = (
-                low + np.uint64(is_beyond),
-                high + np.uint64(not is_beyond),
-            )
+            reached[k, 0] = low + np.uint64(is_beyond)
+            reached[k, 1] = high + np.uint64(not is_beyond)
 
 
 @bare_kernel
@@ -121,7 +134,7 @@ def _fill_sets(order: Integers, start: int, sets: Words, below: Counts) -> None:
             column = np.uint64(order[c, rank] - start)
             if column < np.uint64(TILE):
                 k += np.uint64(1)
-                for w in range(WORDS):
+                for w in range(LINE):
                     sets[c, k, w] = sets[c, k - np.uint64(1), w]
                 sets[c, k, column >> np.uint64(6)] |= np.uint64(1) << (column & np.uint64(63))
             below[c, np.uint64(rank + 1)] = k
@@ -143,19 +156,17 @@ def _count(
     n, dimension, radii, _ = ranges.shape
     for i in range(first, min(n, start + TILE)):
         row, least = np.uint64(rows[np.uint64(i)]), 0
-        for w in range(WORDS):
+        for w in range(LINE):
             offset = start + 64 * w
-            allowed = bits_from(i + 1 - offset) & ~bits_from(stops[np.uint64(i)] - offset)
-            words[radii * WORDS + w] = allowed
+            words[radii, w] = bits_from(i + 1 - offset) & ~bits_from(stops[np.uint64(i)] - offset)
         for c in range(dimension):
             # An empty row is empty at every smaller radius, and in every higher dimension.
             for radius in range(radii - 1, least - 1, -1):
-                k, base = np.uint64(radius), c * (TILE + 1)
-                low = WORDS * (base + below[c, np.uint32(ranges[row, c, k, 0])])
-                high = WORDS * (base + below[c, np.uint32(ranges[row, c, k, 1])])
-                close = narrow(
-                    words, WORDS * (radius if c else radii), WORDS * radius, sets, low, high
-                )
+                k = np.uint64(radius)
+                bits = load(words, radius if c else radii, 0, LINE)
+                bits &= between(sets, below, c, ranges[row, c, k, 0], ranges[row, c, k, 1])
+                store(words, radius, 0, bits)
+                close = count_bits(bits)
                 if not close:
                     least = radius + 1
                     break

@@ -1,7 +1,8 @@
-"""A short vector of floats as one value of a kernel.
+"""A short vector of numbers as one value of a kernel.
 
-numba leaves a loop over a dozen numbers scalar. A vector adds, subtracts, multiplies, divides and
-takes `min` and `max`, lane by lane, with another or with a number.
+numba leaves a loop over a dozen numbers scalar, which is several times slower. LLVM lowers a vector
+to whatever the processor has. One of floats adds, subtracts, multiplies, divides and takes `min`
+and `max`, lane by lane, with another or with a number. One of words takes `&` and `^`.
 """
 
 import operator
@@ -10,14 +11,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import float64, int64, types, void
+from numba import float64, int64, types, uint64, void
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from dynsys.series import Floats
 
-FUSED = ("contract", "nsz")
-LINE = 8  # doubles in a cache line
+LINE = 8  # doubles, or words, in a cache line
 
 
 def aligned_zeros(rows: int, columns: int) -> Floats:
@@ -76,13 +76,55 @@ def total(_: Any, vector: Any) -> Any:
     """The sum of the lanes of a vector of doubles."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values = context.get_constant(float64, -0.0), args[0]
-        kind = ir.FunctionType(values[0].type, [value.type for value in values])
-        name = f"llvm.vector.reduce.fadd.v{vector.lanes}f64"
-        function = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(function, values, fastmath=("reassoc",))
+        name, start = f"vector.reduce.fadd.v{vector.lanes}f64", ir.DoubleType()(-0.0)
+        return _call(builder, name, start.type, start, args[0], fastmath=("reassoc",))
 
     return float64(vector), generate
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """The least lane of a vector of doubles, none of which may be NaN."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        name = f"vector.reduce.fmin.v{vector.lanes}f64"
+        return _call(builder, name, ir.DoubleType(), args[0], fastmath=("nnan", "nsz"))
+
+    return float64(vector), generate
+
+
+@intrinsic
+def at_most(_: Any, vector: Any, bound: Any) -> Any:
+    """`vector <= bound`, as the bits of a word."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        flags = builder.fcmp_ordered("<=", args[0], _repeated(builder, args[1], vector.lanes))
+        return builder.zext(builder.bitcast(flags, ir.IntType(vector.lanes)), ir.IntType(64))
+
+    return uint64(vector, float64), generate
+
+
+@intrinsic
+def count_bits(_: Any, vector: Any) -> Any:
+    """The set bits of a vector of words."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        counts = _call(builder, f"ctpop.v{vector.lanes}i64", args[0].type, args[0])
+        return _call(builder, f"vector.reduce.add.v{vector.lanes}i64", ir.IntType(64), counts)
+
+    return int64(vector), generate
+
+
+def _call(builder: Any, name: str, returned: Any, *values: Any, **flags: Any) -> Any:
+    kind = ir.FunctionType(returned, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
+    return builder.call(function, values, **flags)
+
+
+def _repeated(builder: Any, number: Any, lanes: int) -> Any:
+    empty, word = ir.VectorType(number.type, lanes)(None), ir.IntType(32)
+    first = builder.insert_element(empty, number, word(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(word, lanes)(None))
 
 
 def _address(context: Any, builder: Any, array: Any, kind: Vector, *args: Any) -> Any:
@@ -100,10 +142,7 @@ def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
         def as_vector(value: Any, given: Any) -> Any:
             if given == (kind := signature.return_type):
                 return value
-            empty, word = context.get_value_type(kind)(None), ir.IntType(32)
-            number = context.cast(builder, value, given, kind.dtype)
-            first = builder.insert_element(empty, number, word(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(word, kind.lanes)(None))
+            return _repeated(builder, context.cast(builder, value, given, kind.dtype), kind.lanes)
 
         return instruction(builder, *map(as_vector, args, signature.args))
 
@@ -112,11 +151,18 @@ def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
         lower_builtin(function, *kinds)(generate)
 
 
-for _name in "add", "iadd":
-    _define(getattr(operator, _name), lambda builder, a, b: builder.fadd(a, b, flags=FUSED))
-_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=FUSED))
-_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=FUSED))
-_define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+def _fused(name: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract", "nsz"))
+
+
+_define(operator.add, _fused("fadd"))
+_define(operator.iadd, _fused("fadd"))
+_define(operator.sub, _fused("fsub"))
+_define(operator.mul, _fused("fmul"))
+_define(operator.and_, ir.IRBuilder.and_)
+_define(operator.iand, ir.IRBuilder.and_)
+_define(operator.xor, ir.IRBuilder.xor)
+_define(operator.truediv, ir.IRBuilder.fdiv)
 # As for numbers, a NaN in the first place is kept.
 _define(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a))
 _define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))

@@ -4,19 +4,13 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
+from dynsys.kernels import pairs
 from dynsys.kernels.compiled import bare_kernel, inner_kernel
-from dynsys.kernels.lanes import WORDS, bits_from, lowest_bit, narrow
-from dynsys.kernels.pairs import (
-    TILE,
-    Counts,
-    Ranks,
-    Words,
-    rank_ranges,
-    sort_coordinates,
-    tile_sets,
-)
+from dynsys.kernels.pairs import TILE, Counts, Ranks, Words, between, bits_from
 from dynsys.kernels.threads import in_blocks
+from dynsys.kernels.vectors import LINE, count_bits, load, store
 from dynsys.series import Floats, Integers
 
 # Each block of tiles fills three histograms as long as the series.
@@ -49,21 +43,20 @@ def count_cross_lines(columns: Floats, rows: Floats, radius: float) -> Lines:
 
 def _count(points: Floats, radius: float, theiler: int, rows: int, first: int) -> Integers:
     """The three histograms, for so many rows and the columns from `first` on."""
-    order, ordered = sort_coordinates(points)
-    ranges = rank_ranges(order, ordered, np.array([radius]))[:rows]
+    order, ordered = pairs.sort_coordinates(points)
+    ranges = pairs.rank_ranges(order, ordered, np.array([radius]))[:rows]
     starts = range(first, len(points), TILE)
 
     def count(block: slice) -> Integers:
         counts = np.zeros((3, len(points) + 1), dtype=np.int64)
         for start in starts[block]:
-            sets, below = tile_sets(order, start)
-            words, began = np.zeros(2 * WORDS, dtype=np.uint64), np.zeros((2, TILE), dtype=np.int64)
+            sets, below = pairs.tile_sets(order, start)
+            words, began = np.zeros((2, LINE), np.uint64), np.zeros((2, TILE), np.int64)
             _count_tile(points, radius, theiler, ranges, start, sets, below, words, began, counts)
         return counts
 
-    return reduce(
-        np.add, in_blocks(count, len(starts), max(FEWEST_TILES, -(-len(starts) // MOST_BLOCKS)))
-    )
+    size = max(FEWEST_TILES, -(-len(starts) // MOST_BLOCKS))
+    return reduce(np.add, in_blocks(count, len(starts), size))
 
 
 @inner_kernel
@@ -95,33 +88,30 @@ def _count_tile(
     and in each column, began. A diagonal line belongs to the tile in which it begins.
     """
     n, one, stop = len(ranges), np.uint64(1), start + TILE
-    diagonals, columns, was = began[0], began[1], 0
+    diagonals, columns, row, before, was = began[0], began[1], words[0], words[1], 0
     for i in range(n + 1):  # the empty row past the end closes every line
-        for w in range(WORDS):
-            words[WORDS + w], words[w] = words[w], ~np.uint64(0) if i < n else np.uint64(0)
+        for w in range(LINE):
+            before[w], row[w] = row[w], ~np.uint64(0) if i < n else np.uint64(0)
         if start - theiler <= i < stop + theiler:
-            for w in range(WORDS):
+            for w in range(LINE):
                 offset = i - start - 64 * w
-                words[w] &= ~bits_from(offset - theiler) | bits_from(offset + theiler + 1)
-        close = 0
+                row[w] &= ~bits_from(offset - theiler) | bits_from(offset + theiler + 1)
+        close, bits = 0, load(words, 0, 0, LINE)
         for c in range(points.shape[1] if i < n else 0):
-            low, high = (
-                below[c, np.uint32(ranges[i, c, 0, 0])],
-                below[c, np.uint32(ranges[i, c, 0, 1])],
-            )
-            base = c * (TILE + 1)
-            close = narrow(words, 0, 0, sets, WORDS * (base + low), WORDS * (base + high))
+            bits &= between(sets, below, c, ranges[i, c, 0, 0], ranges[i, c, 0, 1])
+            close = count_bits(bits)
             if not close:
                 break
+        store(words, 0, 0, bits)
         is_empty, was = not close + was, close
         if is_empty:
             continue
 
-        for w in range(WORDS):
-            last = words[WORDS + w]
-            changed = words[w] ^ last
+        for w in range(LINE):
+            last = before[w]
+            changed = row[w] ^ last
             while changed:
-                bit = np.uint64(lowest_bit(changed))
+                bit = trailing_zeros(changed)
                 column = np.uint64(64 * w) + bit
                 counts[1, np.uint64(i - columns[column])] += np.int64((last >> bit) & one)
                 columns[column] = i
@@ -130,24 +120,18 @@ def _count_tile(
         if i >= stop:
             continue  # diagonals are counted above the main one only
         # The diagonal that leaves on the right hands its slot to the one that enters on the left.
-        slot = -i % TILE
-        if words[2 * WORDS - 1] >> np.uint64(63) and diagonals[slot] >= 0:
+        slot, carry = -i % TILE, np.uint64(0)
+        if before[LINE - 1] >> np.uint64(63) and diagonals[slot] >= 0:
             length = i - diagonals[slot] + _run_length(points, radius, i, stop, len(points) - stop)
             counts[0, length] += 1
             counts[2, stop - i] += length
-        carry = np.uint64(0)
-        if (
-            words[0] & one
-            and i
-            and start
-            and _run_length(points, radius, i - 1, start - 1, min(i, 1))
-        ):
+        if row[0] & one and i * start and _run_length(points, radius, i - 1, start - 1, min(i, 1)):
             carry, diagonals[slot] = one, -1
-        for w in range(WORDS):
-            last, carry = (words[WORDS + w] << one) | carry, words[WORDS + w] >> np.uint64(63)
-            changed = (words[w] ^ last) & bits_from(i - start - 64 * w)
+        for w in range(LINE):
+            last, carry = (before[w] << one) | carry, before[w] >> np.uint64(63)
+            changed = (row[w] ^ last) & bits_from(i - start - 64 * w)
             while changed:
-                bit = np.uint64(lowest_bit(changed))
+                bit = trailing_zeros(changed)
                 lag = 64 * w + np.int64(bit) - i
                 place = np.uint64(lag & (TILE - 1))
                 if (last >> bit) & one and diagonals[place] >= 0:
