@@ -1,9 +1,12 @@
 """Reference systems. Each returns its first variable, or all, with the transient removed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from dynsys.checks import as_count, as_positive
 from dynsys.kernels.compiled import inlined, strict_kernel
@@ -12,7 +15,6 @@ from dynsys.series import Floats
 __all__ = ["henon", "ikeda", "logistic", "lorenz", "mackey_glass", "rossler"]
 
 _TRANSIENT = 1000  # iterations of a map, or time units of Mackey-Glass
-_LORENZ, _ROSSLER = 0, 1
 
 
 def logistic(
@@ -49,11 +51,11 @@ def logistic(
     True
     """
 
-    def step(x: float, _: float) -> tuple[float, float]:
+    def step(x: float) -> tuple[float]:
         # Rounding can land on 1 exactly, from where the orbit would stay at 0 for ever.
-        return min(r * x * (1 - x), 1 - 2**-53), 0.0
+        return (min(r * x * (1 - x), 1 - 2**-53),)
 
-    return _iterate(step, (0.3, 0.0), n, noise, random_state, all_variables, 1)
+    return _observe(partial(_map, step, [0.3]), n, noise, random_state, all_variables)
 
 
 def henon(
@@ -84,9 +86,8 @@ def henon(
     ----------
     Hénon (1976), Communications in Mathematical Physics 50, 69.
     """
-    return _iterate(
-        lambda x, y: (1 - a * x * x + y, b * x), (0.1, 0.1), n, noise, random_state, all_variables
-    )
+    orbit = partial(_map, lambda x, y: (1 - a * x * x + y, b * x), [0.1, 0.1])
+    return _observe(orbit, n, noise, random_state, all_variables)
 
 
 def coupled_logistic(
@@ -118,7 +119,7 @@ def coupled_logistic(
     def step(x: float, y: float) -> tuple[float, float]:
         return x * (3.8 - 3.8 * x - back * y), y * (3.7 - 3.7 * y - forth * x)
 
-    return _iterate(step, (0.4, 0.2), n, noise, random_state, True)
+    return _observe(partial(_map, step, [0.4, 0.2]), n, noise, random_state, True)
 
 
 def ikeda(
@@ -154,7 +155,7 @@ def ikeda(
         cos, sin = math.cos(angle), math.sin(angle)
         return 1 + u * (x * cos - y * sin), u * (x * sin + y * cos)
 
-    return _iterate(step, (0.1, 0.1), n, noise, random_state, all_variables)
+    return _observe(partial(_map, step, [0.1, 0.1]), n, noise, random_state, all_variables)
 
 
 def lorenz(
@@ -191,7 +192,8 @@ def lorenz(
     ----------
     Lorenz (1963), Journal of the Atmospheric Sciences 20, 130.
     """
-    return _flow(_LORENZ, (sigma, rho, beta), 0.005, n, dt, noise, random_state, all_variables)
+    orbit = partial(_flow, (sigma, rho, beta), dt, is_lorenz=True, longest_step=0.005)
+    return _observe(orbit, n, noise, random_state, all_variables)
 
 
 def rossler(
@@ -228,7 +230,8 @@ def rossler(
     ----------
     Rössler (1976), Physics Letters A 57, 397.
     """
-    return _flow(_ROSSLER, (a, b, c), 0.02, n, dt, noise, random_state, all_variables)
+    orbit = partial(_flow, (a, b, c), dt, is_lorenz=False, longest_step=0.02)
+    return _observe(orbit, n, noise, random_state, all_variables)
 
 
 def mackey_glass(
@@ -261,83 +264,67 @@ def mackey_glass(
     ----------
     Mackey and Glass (1977), Science 197, 287.
     """
-    n, dt, tau = as_count(n, "n"), as_positive(dt, "dt"), as_positive(tau, "tau")
-    rng = np.random.default_rng(random_state)
-    substeps = math.ceil(dt / min(0.1, tau / 2))
-    skipped = math.ceil(_TRANSIENT / dt)
-    orbit = _delay_equation(rng.uniform(0.5, 1.3), tau, dt / substeps, substeps, skipped + n)
-    return _observe(orbit[skipped:], noise, rng, all_variables)
+    dt, tau = as_positive(dt, "dt"), as_positive(tau, "tau")
+    substeps, skipped = math.ceil(dt / min(0.1, tau / 2)), math.ceil(_TRANSIENT / dt)
+
+    def orbit(n: int, rng: Generator) -> Floats:
+        start = rng.uniform(0.5, 1.3)
+        return _delay_equation(start, tau, dt / substeps, substeps, skipped + n)[skipped:]
+
+    return _observe(orbit, n, noise, random_state, all_variables)
 
 
-def _iterate(
-    step: Callable[[float, float], tuple[float, float]],
-    start: tuple[float, float],
-    n: int,
-    noise: float,
-    random_state: int,
-    all_variables: bool,
-    variables: int = 2,
+def _observe(
+    orbit: Callable[[int, Generator], Floats], n: int, noise: float, seed: int, all_variables: bool
 ) -> Floats:
-    rng = np.random.default_rng(random_state)
-    x, y = start[0] + 0.05 * rng.random(), start[1]
-    orbit = np.empty((_TRANSIENT + as_count(n, "n"), 2))
-    for t in range(len(orbit)):
-        x, y = step(x, y)
-        orbit[t] = x, y
-    return _observe(orbit[_TRANSIENT:, :variables], noise, rng, all_variables)
-
-
-def _flow(
-    system: int,
-    parameters: tuple[float, float, float],
-    longest_step: float,
-    n: int,
-    dt: float,
-    noise: float,
-    random_state: int,
-    all_variables: bool,
-) -> Floats:
-    n, dt = as_count(n, "n"), as_positive(dt, "dt")
-    rng = np.random.default_rng(random_state)
-    state, constants = 1 + rng.random(3), np.array(parameters, dtype=np.float64)
-    _runge_kutta(system, constants, state, longest_step, 20_000, 1)  # settle on the attractor
-    substeps = math.ceil(dt / longest_step)
-    orbit = _runge_kutta(system, constants, state, dt / substeps, substeps, n)
-    return _observe(orbit, noise, rng, all_variables)
-
-
-def _observe(orbit: Floats, noise: float, rng: np.random.Generator, all_variables: bool) -> Floats:
-    if not np.isfinite(orbit).all():
+    rng = np.random.default_rng(seed)
+    if not np.isfinite(states := orbit(as_count(n, "n"), rng)).all():
         raise ValueError("The orbit escapes to infinity. Choose parameters nearer the defaults.")
-    variables = orbit.T[: None if all_variables else 1].copy()
+    variables = states.T[: None if all_variables else 1].copy()
     if noise != 0:
         for values in variables:
             values += as_positive(noise, "noise") * values.std() * rng.standard_normal(len(values))
     return variables.T.copy() if all_variables else variables[0]
 
 
+def _map(step: Callable[..., Any], start: list[float], n: int, rng: Generator) -> Floats:
+    state = start[0] + 0.05 * rng.random(), *start[1:]
+    orbit = np.empty((_TRANSIENT + n, len(start)))
+    for t in range(len(orbit)):
+        orbit[t] = state = step(*state)
+    return orbit[_TRANSIENT:]
+
+
+def _flow(
+    p: Sequence[float], dt: float, n: int, rng: Generator, is_lorenz: bool, longest_step: float
+) -> Floats:
+    dt, constants = as_positive(dt, "dt"), np.array(p, dtype=np.float64)
+    (settled,) = _runge_kutta(is_lorenz, constants, 1 + rng.random(3), longest_step, 20_000, 1)
+    substeps = math.ceil(dt / longest_step)
+    return _runge_kutta(is_lorenz, constants, settled, dt / substeps, substeps, n)
+
+
 @inlined
-def _velocity(system: int, p: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
-    if system == _LORENZ:
+def _velocity(is_lorenz: bool, p: Floats, x: float, y: float, z: float) -> tuple[float, ...]:
+    if is_lorenz:
         return p[0] * (y - x), x * (p[1] - z) - y, x * y - p[2] * z
     return -y - z, x + p[0] * y, p[1] + z * (x - p[2])
 
 
 @strict_kernel
-def _runge_kutta(system: int, p: Floats, state: Floats, h: float, substeps: int, n: int) -> Floats:
-    """Advance `state` in place, and return it after every `substeps` steps."""
+def _runge_kutta(is_lorenz: bool, p: Floats, start: Floats, h: float, every: int, n: int) -> Floats:
+    """The state after `every` steps of length `h`, `n` times over."""
     orbit = np.empty((n, 3))
-    x, y, z = state[0], state[1], state[2]
+    x, y, z = start[0], start[1], start[2]
     for t in range(n):
-        for _ in range(substeps):
+        for _ in range(every):
             u = v = w = dx = dy = dz = 0.0
             for reach, weight in ((0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
                 ahead = reach * h
-                u, v, w = _velocity(system, p, x + ahead * u, y + ahead * v, z + ahead * w)
+                u, v, w = _velocity(is_lorenz, p, x + ahead * u, y + ahead * v, z + ahead * w)
                 dx, dy, dz = dx + weight * u, dy + weight * v, dz + weight * w
             x, y, z = x + h * dx / 6, y + h * dy / 6, z + h * dz / 6
         orbit[t, 0], orbit[t, 1], orbit[t, 2] = x, y, z
-    state[0], state[1], state[2] = x, y, z
     return orbit
 
 

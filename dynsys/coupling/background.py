@@ -1,8 +1,5 @@
 """What channels may share without any coupling: a trend, seasons, or the course of a trial."""
 
-from dataclasses import dataclass, replace
-from typing import Self
-
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
@@ -19,29 +16,25 @@ MANY_TRIALS = 8  # whose mean shows what they share
 # Less than this many standard deviations is what the fit of a season leaves of a pure cycle.
 FAINTEST = 0.01
 
+Periods = list[list[list[float]]]  # of the seasons, by trial and then by channel
 
-@dataclass(frozen=True)
-class Background:
-    """The `periods` of the seasons, by trial and then by channel."""
 
-    periods: list[list[list[float]]]
+def seasons(recording: Recording, season: float | None) -> Periods:
+    """Find the seasons of a standardised recording, unless one is given, or 1 for none."""
+    if season is not None and 1 != as_positive(season, "season") < 2:
+        raise ValueError(f"season must be 2 samples or more, or 1 for none; got {season}.")
+    values, given = _off_course(recording), [season] if season and season > 1 else []
+    trials = [values[rows].T for rows in recording.stretches]
+    return [[given if season else _periods(c) for c in trial] for trial in trials]
 
-    @classmethod
-    def of(cls, recording: Recording, season: float | None) -> Self:
-        """Find the seasons of a standardised recording, unless one is given, or 1 for none."""
-        if season is not None and 1 != as_positive(season, "season") < 2:
-            raise ValueError(f"season must be 2 samples or more, or 1 for none; got {season}.")
-        values, given = _off_course(recording), [season] if season and season > 1 else []
-        trials = [values[rows].T for rows in recording.stretches]
-        return cls([[given if season else _periods(c) for c in trial] for trial in trials])
 
-    def removed(self, recording: Recording) -> Recording:
-        """The anomalies of each channel."""
-        values = _off_course(recording)
-        for rows, periods in zip(recording.stretches, self.periods, strict=True):
-            for channel, own in zip(values[rows].T, periods, strict=True):
-                channel[:] = _departures(channel, own)
-        return replace(recording, values=values)
+def anomalies(recording: Recording, periods: Periods) -> Recording:
+    """Each channel without its trend, those seasons and the course of a trial."""
+    values = _off_course(recording)
+    for rows, by_channel in zip(recording.stretches, periods, strict=True):
+        for channel, own in zip(values[rows].T, by_channel, strict=True):
+            channel[:] = _departures(channel, own)
+    return recording.with_values(values)
 
 
 def _off_course(recording: Recording) -> Floats:

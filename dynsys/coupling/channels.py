@@ -24,23 +24,18 @@ WORTHWHILE = 0.05
 
 def as_pair(cause: Any, effect: Any, trials: ArrayLike | None) -> Recording:
     """Check two series that were recorded together."""
-    pair = {"cause": cause, "effect": effect}
+    pair: Any = {"cause": cause, "effect": effect}
     for series in pair.values():
-        as_series(
-            np.asanyarray(series) if isinstance(series, pd.Series) else series,
-            MINIMUM_POINTS,
-            allow_constant=True,
-        )
-    indexes = [series.index for series in pair.values() if hasattr(series, "iloc")]
-    if len(indexes) == 2 and len(cause) == len(effect) and not indexes[0].equals(indexes[1]):
-        raise ValueError(
-            "The cause and the effect have different indexes. Align them, as with "
-            "cause.align(effect), or pass their values to pair them row by row."
-        )
-    both: Any = pair
-    if len(indexes) == 2 and len(cause) == len(effect):
-        both = pd.concat([cause, effect], axis=1).set_axis(list(pair), axis=1)
-    return as_recording(both, MINIMUM_POINTS, trials)
+        values = np.asanyarray(series) if isinstance(series, pd.Series) else series
+        as_series(values, MINIMUM_POINTS, allow_constant=True)
+    if hasattr(cause, "iloc") and hasattr(effect, "iloc") and len(cause) == len(effect):
+        if not cause.index.equals(effect.index):
+            raise ValueError(
+                "The cause and the effect have different indexes. Align them, as with "
+                "cause.align(effect), or pass their values to pair them row by row."
+            )
+        pair = pd.concat([cause, effect], axis=1).set_axis(list(pair), axis=1)
+    return as_recording(pair, MINIMUM_POINTS, trials)
 
 
 def embedded(

@@ -17,7 +17,6 @@ from dynsys.state_space import StateSpace
 SIZES = 8
 SMALLEST_LIBRARY = 4  # times the neighbours of an estimate
 MOST_SAMPLES = 10_000
-ECHO = "a link the other way explains the skill, and would hide a faint one this way"
 
 
 @record
@@ -160,10 +159,8 @@ def cross_map(
     (True, 1, False)
     """
     whole, surrogates = as_pair(cause, effect, trials), as_surrogates(surrogates)
-    samples, rng = (
-        as_count(samples, "samples", 1, MOST_SAMPLES),
-        np.random.default_rng(random_state),
-    )
+    samples = as_count(samples, "samples", 1, MOST_SAMPLES)
+    rng = np.random.default_rng(random_state)
     study = Study(whole.standardised, dimension, delay, theiler, season)
     space, target = study.spaces[1], study.recording.series
 
@@ -171,8 +168,9 @@ def cross_map(
     sizes, skills = _curve(space, target, library_sizes, samples, rng)
     doubt = str(links.doubts(links.p_values)[0, 1])
     is_link = bool(links.detected(links.p_values)[0, 1])
+    echo = "a link the other way explains the skill, and would hide a faint one this way"
     is_echo = links.p_values[0, 1] <= SIGNIFICANT and not is_link
-    notes = ECHO if is_echo else "", sampled(len(study.recording), len(whole))
+    notes = echo if is_echo else "", sampled(len(study.recording), len(whole))
     return CrossMap(
         skill=float(Simplex.of(space).skills(target[:, None])[0]),
         library_sizes=sizes,
@@ -200,19 +198,16 @@ def _curve(
     """The library sizes, and the skills by size and sample."""
     present, neighbours = space.times + space.span, space.dimension + 1
     is_known = ~np.isnan(target[present])
-    if (most := int(is_known.sum())) <= SMALLEST_LIBRARY * neighbours:
+    least, most = SMALLEST_LIBRARY * neighbours, int(is_known.sum())
+    if most <= least:
         raise ValueError(
             f"The cause is known at only {most} of the effect's states. Pass a longer stretch in "
             "which both were recorded, or a smaller dimension."
         )
     if asked is None:
-        asked = np.unique(
-            np.geomspace(SMALLEST_LIBRARY * neighbours, most, SIZES).round().astype(int)
-        )
+        asked = np.unique(np.geomspace(least, most, SIZES).round().astype(int))
     if not (wanted := np.ravel(asked).tolist()):
         raise ValueError("library_sizes is empty. Pass one size or more, or leave it out.")
-    sizes = np.minimum(
-        [as_count(size, "Each library size", neighbours + 1) for size in wanted], most
-    )
+    sizes = np.array([min(as_count(n, "Each library size", neighbours + 1), most) for n in wanted])
     points, times = space.points[is_known], present[is_known]
     return sizes, library_skills(points, times, target[times], space.theiler, sizes, samples, rng)

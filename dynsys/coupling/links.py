@@ -31,7 +31,6 @@ DELAYS_PER_SHIFT = 4  # nearer shifts than that give much the same skill
 
 SYNCHRONISED = "the two are synchronised, so the direction is unknowable"
 SEASONAL = "the cause is all season and trend, which anything may share"
-LEADERLESS = "the two depend on each other, but neither leads; a third may drive both"
 
 
 class Links(NamedTuple):
@@ -57,10 +56,11 @@ class Links(NamedTuple):
     def doubts(self, p_values: Floats) -> NDArray[np.str_]:
         """Why it cannot be said whether each link exists, or an empty string."""
         is_tied, is_linked = p_values <= SIGNIFICANT, self.detected(p_values)
+        leaderless = "the two depend on each other, but neither leads; a third may drive both"
         cases = {
             SYNCHRONISED: self.synchronised,
             SEASONAL: self.is_cycle[:, None] & ~np.eye(len(p_values), dtype=bool),
-            LEADERLESS: (is_tied | is_tied.T) & ~(is_linked | is_linked.T),
+            leaderless: (is_tied | is_tied.T) & ~(is_linked | is_linked.T),
         }
         return np.select(list(cases.values()), list(cases), "")
 
@@ -92,9 +92,8 @@ def find_links(study: Study, max_lag: int | None, surrogates: int, rng: Generato
             own = _own_news(study, cause, effect, spaces[effect].dimension)
             best = steps + curves[effect, steps:].argmax()
             skill = simplexes[effect].skills(earlier(own, 0, lags[[best]]))
-            is_earlier[effect] = (
-                _p_values(skill[None], nulls[[effect]], independent)[0] <= SIGNIFICANT
-            )
+            (chance,) = _p_values(skill[None], nulls[[effect]], independent)
+            is_earlier[effect] = chance <= SIGNIFICANT
         return curves, p_values, is_earlier
 
     tests = in_threads(test, range(len(spaces)))

@@ -66,9 +66,7 @@ class CrossMapMatrix(Result):
         """The names of each cause and its effect."""
         if self.detected is None:
             return None
-        return [
-            (self.names[cause], self.names[effect]) for cause, effect in np.argwhere(self.detected)
-        ]
+        return [(self.names[c], self.names[e]) for c, e in np.argwhere(self.detected)]
 
     def _draw(self, ax: Axes) -> None:
         count = len(self.names)

@@ -14,9 +14,8 @@ def shifted_rows(recording: Recording, count: int, reach: int, rng: Generator) -
         length = rows.stop - rows.start
         least = min(reach + 1, length // 8 + 1)
         choices = rng.permutation(np.arange(least, max(least, length - least) + 1))
-        rolled.append(
-            rows.start + (np.arange(length)[:, None] + np.resize(choices, count)) % length
-        )
+        shifts = np.resize(choices, count)
+        rolled.append(rows.start + (np.arange(length)[:, None] + shifts) % length)
     return np.vstack(rolled)
 
 

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 from dynsys.kernels.compiled import inlined, kernel
 from dynsys.kernels.neighbours import nearest
 from dynsys.kernels.threads import in_blocks
-from dynsys.series import Floats, Integers, thinned
+from dynsys.series import EXACT, Floats, Integers, thinned
 from dynsys.state_space import StateSpace
 
 Outcome = TypeVar("Outcome")
 
-COINCIDENT = 1e-9  # standard deviations; a nearer neighbour counts as this far away
 SMOOTH_NEIGHBOURS = 8
 RANKED_QUERIES = 2000  # enough to know a correlation to 0.02
 RANKED_DISTANCES = 2**17  # at a time, which stay in the cache
@@ -32,14 +31,14 @@ class Simplex(NamedTuple):
     def of(cls, space: StateSpace, most: int | None = None) -> Self:
         """The customary estimate, from all the points or from `most` that are spread among them."""
         present, neighbours, apart = _neighbours(space, space.dimension + 1, most)
-        return cls(present, neighbours, np.exp(-apart / apart[:, :1].clip(COINCIDENT)))
+        return cls(present, neighbours, np.exp(-apart / apart[:, :1].clip(EXACT)))
 
     @classmethod
     def smooth(cls, space: StateSpace) -> Self:
         """More neighbours, weighed more evenly: the skill then scatters less from lag to lag."""
         count = min(SMOOTH_NEIGHBOURS, len(space) - 2 * space.theiler - 1)
         present, neighbours, apart = _neighbours(space, max(count, 1), None)
-        scale = apart.mean(axis=1, keepdims=True).clip(COINCIDENT) / 2
+        scale = apart.mean(axis=1, keepdims=True).clip(EXACT) / 2
         return cls(present, neighbours, np.exp(-apart / scale))
 
     def skills(self, targets: Floats) -> Floats:
@@ -175,7 +174,7 @@ def _library_moments(
                     found[np.uint64(taken)] = point = np.uint64(order[q, np.uint64(rank)])
                     taken, rank = taken + (places[sample, point] < size), rank + 1
                 least = distances[q, found[0]]
-                scale, total, estimate = 1 / max(least, COINCIDENT), 1.0, target[found[0]]
+                scale, total, estimate = 1 / max(least, EXACT), 1.0, target[found[0]]
                 for k in range(1, taken):
                     weight = np.exp((least - distances[q, found[k]]) * scale)
                     total, estimate = total + weight, estimate + weight * target[found[k]]

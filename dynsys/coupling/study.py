@@ -5,15 +5,16 @@ from functools import cached_property
 from statistics import median_low
 
 import numpy as np
+import pandas as pd
 
 from dynsys.checks import as_count
-from dynsys.coupling.background import FAINTEST, Background
+from dynsys.coupling.background import FAINTEST, Periods, anomalies, seasons
 from dynsys.coupling.channels import MOST_POINTS, embedded
 from dynsys.coupling.shifts import earlier
 from dynsys.embedding.time_scales import time_scales
 from dynsys.kernels.threads import in_threads
 from dynsys.recording import Recording
-from dynsys.series import Floats, standardise
+from dynsys.series import standardise
 from dynsys.state_space import StateSpace
 
 FEWEST_DIMENSIONS = 2  # a state and its sequel, between which the cause has acted
@@ -58,13 +59,14 @@ class Study:
         A slow series has few independent shifts, and a few large values would give the skill for a
         shifted one a long tail. Ranks bring back a season if it sways the spread, so it goes again.
         """
-        anomalies, columns = self._all_anomalies, []
-        for channel in range(anomalies.channels):
-            now, before = earlier(anomalies, channel, np.array([0, self.delay])).T
+        whole, columns = self._all_anomalies, []
+        for channel in range(whole.channels):
+            now, before = earlier(whole, channel, np.array([0, self.delay])).T
             persistence = np.nansum(now * before) / max(np.nansum(before**2), 1e-300)
-            columns.append(_ranks(now - persistence * before if persistence > 0 else now))
-        ranks = replace(anomalies, values=np.column_stack(columns))
-        return self._background.removed(ranks).covering(MOST_POINTS)
+            news = pd.Series(now - persistence * before if persistence > 0 else now)
+            columns.append(standardise(news.rank().to_numpy()))
+        ranks = whole.with_values(np.column_stack(columns))
+        return anomalies(ranks, self._seasons).covering(MOST_POINTS)
 
     @property
     def delay(self) -> int:
@@ -85,15 +87,9 @@ class Study:
         return time_scales(timed, self.given_delay, self.given_theiler)
 
     @cached_property
-    def _background(self) -> Background:
-        return Background.of(self.whole, self.season)
+    def _seasons(self) -> Periods:
+        return seasons(self.whole, self.season)
 
     @cached_property
     def _all_anomalies(self) -> Recording:
-        return self._background.removed(self.whole)
-
-
-def _ranks(series: Floats) -> Floats:
-    ordered = np.sort(series)
-    places = np.searchsorted(ordered, series) + np.searchsorted(ordered, series, side="right")
-    return standardise(np.where(np.isnan(series), np.nan, places))
+        return anomalies(self.whole, self._seasons)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import digamma
 
 from dynsys.checks import as_count
-from dynsys.coupling.background import Background
+from dynsys.coupling.background import anomalies, seasons
 from dynsys.coupling.channels import MOST_POINTS, as_pair, as_surrogates, embedded
 from dynsys.coupling.links import SIGNIFICANT
 from dynsys.coupling.shifts import shifted_rows
@@ -137,15 +137,13 @@ def transfer_entropy(
     joint.at_least(2 * theiler + neighbours + 2)
     rows, causes = joint.times - first - lag, joint.points[:, -1:]
     if surrogates:
-        anomalies = Background.of(alone := whole.take([0]), season).removed(alone)
-        departures = bridge_gaps(anomalies.covering(MOST_POINTS).series)
+        left = anomalies(alone := whole.take([0]), seasons(alone, season))
+        departures = bridge_gaps(left.covering(MOST_POINTS).series)
         shifts = shifted_rows(recording, surrogates, joint.span + theiler, rng)[rows]
         causes = np.hstack([causes, causes - departures[rows, None] + departures[shifts]])
 
     points, causes = (v + JITTER * rng.random(v.shape) for v in (joint.points[:, :-1], causes.T))
-    value, *null = _information(
-        points, np.ascontiguousarray(causes), joint.times, theiler, neighbours
-    )
+    value, *null = _information(points, causes, joint.times, theiler, neighbours)
     p_value = (1 + sum(other >= value for other in null)) / (1 + surrogates)
     return TransferEntropy(
         value=value,
@@ -163,6 +161,7 @@ def _information(
 ) -> list[float]:
     """I(last column; cause | other columns), for each row of `causes`."""
     sequel, digammas = points[:, -1].copy(), digamma(np.arange(1, len(points) + 2))
+    causes = np.ascontiguousarray(causes)
 
     def terms(queries: Integers, order: Integers, distances: Floats) -> Floats:
         return _terms(queries, order, distances, sequel, causes, neighbours, digammas)

@@ -2,16 +2,15 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import entr
 
 from dynsys.checks import as_count
 from dynsys.embedding.reconstruction import Points, as_space
-from dynsys.entropy.shannon import shannon
 from dynsys.kernels.neighbours import nearest
 from dynsys.recording import Lags
-from dynsys.result import DATA, Axes, Result, record
+from dynsys.result import DATA, Axes, Result, judged, record
 from dynsys.series import thinned
 
-CLASSES = 8
 QUERIES = 2000
 NEIGHBOUR_COUNTS = (2, 4, 8, 16, 32)
 RELIABLE_VECTORS = 200
@@ -56,7 +55,7 @@ def learnability(
     delay: int | None = None,
     theiler: int | None = None,
     *,
-    classes: int = CLASSES,
+    classes: int = 8,
     trials: ArrayLike | None = None,
 ) -> Learnability:
     """The ratio I(inputs; output) / H(output): near 1 a network can learn the map, near 0 not.
@@ -102,13 +101,14 @@ def learnability(
     votes = np.cumsum(labels[found] == labels[queries, None], axis=1)
     prior = shares[labels[queries]]
     gains = [
-        np.log((1 - doubt) * votes[:, count - 1] / count / prior + doubt).mean()
+        np.log((1 - left) * votes[:, count - 1] / count / prior + left).mean()
         for count in NEIGHBOUR_COUNTS
         if count <= most
-        for doubt in (0.003, 0.03, 0.1, 0.3, 0.6, 1.0)  # the weight left on the prior
+        for left in (0.003, 0.03, 0.1, 0.3, 0.6, 1.0)  # the weight left on the prior
     ]
-    entropy = shannon(shares)
-    information, enough = min(float(max(gains)), entropy), len(times) >= RELIABLE_VECTORS
+    entropy = float(entr(shares).sum())
+    information = min(float(max(gains)), entropy)
+    doubt = f"fewer than {RELIABLE_VECTORS} vectors make the bound very loose"
     return Learnability(
         value=information / entropy if entropy else 0.0,
         information=information,
@@ -117,6 +117,5 @@ def learnability(
         dimension=space.dimension,
         delay=space.delay,
         lags=space.lags,
-        reliable=enough,
-        reason="" if enough else f"fewer than {RELIABLE_VECTORS} vectors make the bound very loose",
+        **judged(doubt if len(times) < RELIABLE_VECTORS else ""),
     )

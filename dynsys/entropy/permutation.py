@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import entr
 
 from dynsys.checks import as_count
 from dynsys.door import Samples, as_channel
-from dynsys.entropy.shannon import shannon
 from dynsys.result import CHOSEN, DATA, Axes, Result, judged, record
 from dynsys.series import Floats
 from dynsys.state_space import delay_space
@@ -97,7 +97,7 @@ def permutation_entropy(
     elif np.mean(points[:, 0] == points[:, 1]) > MOST_TIES:
         doubt = "many values are tied, and ties have no order"
     return PermutationEntropy(
-        value=shannon(shares) / math.log(len(shares)),
+        value=float(entr(shares).sum()) / math.log(len(shares)),
         shares=shares,
         order=order,
         delay=delay,

@@ -12,56 +12,44 @@ from dynsys.embedding.false_neighbours import embedding_dimension
 from dynsys.embedding.reconstruction import QUERIES, Points, as_space
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.recurrence.lines import count_cross_lines
-from dynsys.recurrence.plot import RecurrencePlot, binned
-from dynsys.recurrence.quantification import PICTURE_DELAYS, line_measures, scarcity
-from dynsys.recurrence.radius import cross_radius
-from dynsys.result import BULKY, CHOSEN, DATA, Axes, Result, judged, on_axes, record
+from dynsys.recurrence.plot import binned
+from dynsys.recurrence.quantification import (
+    PICTURE_DELAYS,
+    LineMeasures,
+    line_measures,
+    pairs_by_offset,
+    scarcity,
+)
+from dynsys.recurrence.radius import recurrence_radius
+from dynsys.result import BULKY, CHOSEN, DATA, Axes, judged, on_axes, record
 from dynsys.series import Floats, Integers, spread
 from dynsys.state_space import StateSpace, delay_space
 
 
 @record
-class CrossRecurrence(Result):
-    """The measures of a cross recurrence plot. Lengths are in samples.
+class CrossRecurrence(LineMeasures):
+    """The measures of a cross recurrence plot, whose pairs are one state of x and one of y.
+
+    A diagonal line is a stretch over which the two orbits run together, and a vertical line one
+    over which y stays near one state of x. Lengths are in samples.
 
     Attributes
     ----------
-    rate : float
-        The share of pairs, one state of x and one of y, that recur.
-    determinism, mean_diagonal, longest_diagonal, entropy : float
-        As in `Recurrence`, for the stretches over which the two orbits run together.
-    laminarity, trapping_time, longest_vertical : float
-        The same, for the stretches over which y stays near one state of x.
     offsets, profile : array
         The rate among the pairs in which y's state comes so many samples after x's.
     lag : int
         The offset with the most recurrences.
-    radius : float
-        The distance within which points recur, in the units of x.
-    dimension, delay, min_length : int
-        The embedding, and the shortest run that counts as a line.
-    picture : RecurrencePlot
-        The start of the plot.
+    dimension, delay : int
+        The embedding.
     """
 
     _stored_as = "dynsys.CrossRecurrence"
 
-    rate: float
-    determinism: float
-    mean_diagonal: float
-    longest_diagonal: int
-    entropy: float
-    laminarity: float
-    trapping_time: float
-    longest_vertical: int
     offsets: Integers = field(metadata=BULKY)
     profile: Floats = field(metadata=BULKY)
     lag: int
-    radius: float
     dimension: int
     delay: int
-    min_length: int
-    picture: RecurrencePlot = field(metadata=BULKY)
 
     _headline = ("rate", "determinism", "laminarity", "lag")
 
@@ -140,10 +128,10 @@ def cross_recurrence_analysis(
     """
     min_length = as_count(min_length, "min_length")
     one, other = _alike(x, y, dimension, delay, rescale, trials)
-    within = cross_radius(one.at_least(2), other.at_least(2), radius, rate)
+    within = recurrence_radius(one.at_least(2), radius, rate, other.at_least(2))
     columns, rows = one.path(), other.path()
     lines = count_cross_lines(columns, rows, within)
-    offsets, pairs = np.arange(1 - len(columns), len(rows)), _pairs_by_offset(columns, rows)
+    offsets, pairs = np.arange(1 - len(columns), len(rows)), pairs_by_offset(columns, rows)
     recurrent, shown = int(lines.by_lag.sum()), PICTURE_DELAYS * one.delay
     shown = min(shown, len(one.vectors), len(other.vectors))
     return CrossRecurrence(
@@ -182,20 +170,8 @@ def _alike(
         )
     first, second = (space.recording for space in spaces)
     centre, unit = np.nanmean(first.values, axis=0), np.array([spread(c) for c in first.values.T])
-    values = [
-        first.values,
-        second.standardised.values * unit + centre if rescale else second.values,
-    ]
-    if first.channels > 1:
-        values = [(each - centre) / unit for each in values]
+    moved = second.standardised.values * unit + centre if rescale else second.values
     return [
-        replace(space, recording=replace(space.recording, values=each))
-        for space, each in zip(spaces, values, strict=True)
+        replace(s, recording=s.recording.with_values(v if len(unit) == 1 else (v - centre) / unit))
+        for s, v in zip(spaces, (first.values, moved), strict=True)
     ]
-
-
-def _pairs_by_offset(columns: Floats, rows: Floats) -> Floats:
-    size = len(columns) + len(rows) - 1
-    fast = 1 << size.bit_length()
-    one, other = (np.fft.rfft(~np.isnan(each.sum(axis=1)), fast) for each in (columns[::-1], rows))
-    return np.fft.irfft(one * other, fast)[:size].round()

@@ -5,37 +5,32 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import entr
 
 from dynsys.checks import as_count, as_limit
 from dynsys.embedding.reconstruction import Points, as_space
-from dynsys.entropy.shannon import shannon
-from dynsys.kernels.pairs import admissible_pairs
 from dynsys.recurrence.lines import Lines, count_lines
 from dynsys.recurrence.plot import RecurrencePlot, binned
 from dynsys.recurrence.radius import DEFAULT_RATE, recurrence_radius
-from dynsys.result import BULKY, Axes, GeometricResult, judged, record, sampled
-from dynsys.series import Floats, Integers
+from dynsys.result import BULKY, Axes, GeometricResult, Result, judged, record, sampled
+from dynsys.series import Floats
 
 # The far corner of the plot has too few pairs to give a rate.
 TREND_REACH = 0.9
 # Shares of fewer recurrent pairs than this are uncertain by more than a tenth.
 FEWEST_RECURRENCES = 100
-# For each kind of line: the share of the points on it, its mean length, and its longest.
-DIAGONAL = ("determinism", "mean_diagonal", "longest_diagonal")
-VERTICAL = ("laminarity", "trapping_time", "longest_vertical")
-MEASURES = ("rate", *DIAGONAL, *VERTICAL, "entropy", "trend")
 # Lines stay visible while a pixel is no wider than about half a delay.
 PICTURE_DELAYS = 250
 
 
 @record
-class Recurrence(GeometricResult):
-    """The measures of a recurrence plot. Lengths are in samples.
+class LineMeasures(Result):
+    """The measures of any recurrence plot. Lengths are in samples.
 
     Attributes
     ----------
     rate : float
-        The share of pairs outside the Theiler window that recur.
+        The share of pairs that recur, outside the Theiler window if there is one.
     determinism, laminarity : float
         The shares of recurrent points on diagonal, and on vertical, lines.
     mean_diagonal, trapping_time : float
@@ -44,19 +39,13 @@ class Recurrence(GeometricResult):
         Their greatest lengths.
     entropy : float
         Shannon's, in nats, of the diagonal lines' lengths.
-    trend : float
-        The change in the rate per 1,000 samples of distance from the main diagonal.
     radius : float
-        The distance within which points recur, in the units of the series.
+        The distance within which points recur, in the units of x.
     min_length : int
         The shortest run that counts as a line.
-    vectors : int
-        How many points were used.
     picture : RecurrencePlot
         The start of the plot.
     """
-
-    _stored_as = "dynsys.Recurrence"
 
     rate: float
     determinism: float
@@ -66,11 +55,27 @@ class Recurrence(GeometricResult):
     entropy: float
     trapping_time: float
     longest_vertical: int
-    trend: float
     radius: float
     min_length: int
-    vectors: int
     picture: RecurrencePlot = field(metadata=BULKY)
+
+
+@record
+class Recurrence(LineMeasures, GeometricResult):
+    """The measures of a recurrence plot. Lengths are in samples.
+
+    Attributes
+    ----------
+    trend : float
+        The change in the rate per 1,000 samples of distance from the main diagonal.
+    vectors : int
+        How many points were used.
+    """
+
+    _stored_as = "dynsys.Recurrence"
+
+    trend: float
+    vectors: int
 
     _headline = ("rate", "determinism", "laminarity")
 
@@ -138,9 +143,9 @@ def recurrence_analysis(
     space = as_space(x, dimension, delay, theiler, trials)
     within = recurrence_radius(space, radius, rate)
     rows = space.covering(as_limit(max_vectors, "max_vectors"))
-    measures, recurrences = quantify(space.path(rows), within, space.theiler, min_length)
+    measures, pairs = quantify(space.path(rows), within, space.theiler, min_length)
     measures["trend"] *= len(rows) / (rows[-1] - rows[0] + 1)
-    doubt = scarcity(recurrences)
+    doubt = scarcity(round(measures["rate"] * pairs))
     if not doubt and radius is None and measures["rate"] > 2 * (rate := rate or DEFAULT_RATE):
         doubt = f"so many vectors coincide that no radius gives a rate of {rate:g}"
     shown = space.vectors[: PICTURE_DELAYS * space.delay]
@@ -155,34 +160,45 @@ def recurrence_analysis(
     )
 
 
-def complete_rows(points: Floats) -> Integers:
-    """The vectors that touch no gap."""
-    return np.flatnonzero(~np.isnan(points).any(axis=1))
+def pairs_by_offset(columns: Floats, rows: Floats) -> Floats:
+    """How many pairs of complete vectors there are at each row less column, from the lowest."""
+    size = len(columns) + len(rows) - 1
+    fast = 1 << size.bit_length()
+    one, other = (np.fft.rfft(~np.isnan(each.sum(axis=1)), fast) for each in (columns[::-1], rows))
+    return np.fft.irfft(one * other, fast)[:size].round()
 
 
 def quantify(
     points: Floats, radius: float, theiler: int, min_length: int
 ) -> tuple[dict[str, float], int]:
-    """The measures by name, and the number of recurrent pairs behind them."""
+    """The measures by name, and the number of pairs that could have recurred."""
     points = np.array(points, order="C")
-    times = complete_rows(points)
     lines = count_lines(points, radius, theiler)
-    recurrent = int(lines.by_lag.sum())
+    pairs = pairs_by_offset(points, points)[len(points) - 1 :]
+    pairs[: theiler + 1] = 0
+    lags = np.flatnonzero(pairs[: int(TREND_REACH * len(points))])
+    rates = lines.by_lag[lags] / (2 * pairs[lags])
     return {
-        "rate": recurrent / max(1, 2 * admissible_pairs(times, theiler)),
+        "rate": float(lines.by_lag.sum() / max(1, 2 * pairs.sum())),
         **line_measures(lines, min_length),
-        "trend": _trend(lines.by_lag, times, theiler),
-    }, recurrent // 2
+        "trend": 1000 * float(np.polyfit(lags, rates, 1)[0]) if len(lags) > 1 else 0.0,
+    }, int(pairs.sum())
 
 
 def line_measures(lines: Lines, min_length: int) -> dict[str, Any]:
     """The measures that rest on the lengths of lines alone, by name."""
+    measures: dict[str, Any] = {}
+    for counts, share, mean, longest in (
+        (lines.diagonal, "determinism", "mean_diagonal", "longest_diagonal"),
+        (lines.vertical, "laminarity", "trapping_time", "longest_vertical"),
+    ):
+        points = counts * np.arange(len(counts))
+        on_lines = int(points[min_length:].sum())
+        measures[share] = on_lines / max(1, int(points.sum()))
+        measures[mean] = on_lines / max(1, int(counts[min_length:].sum()))
+        measures[longest] = int(np.flatnonzero(counts).max(initial=0))
     long_lines = lines.diagonal[min_length:]
-    return {
-        **dict(zip(DIAGONAL, _of_one_kind(lines.diagonal, min_length), strict=True)),
-        **dict(zip(VERTICAL, _of_one_kind(lines.vertical, min_length), strict=True)),
-        "entropy": shannon(long_lines / max(1, long_lines.sum())),
-    }
+    return measures | {"entropy": float(entr(long_lines / max(1, long_lines.sum())).sum())}
 
 
 def scarcity(recurrences: int) -> str:
@@ -190,25 +206,3 @@ def scarcity(recurrences: int) -> str:
     if recurrences < FEWEST_RECURRENCES:
         return f"only {recurrences} pairs recur; use a longer series or a larger radius"
     return ""
-
-
-def _of_one_kind(histogram: Integers, min_length: int) -> tuple[float, float, int]:
-    """The share of points on long lines, those lines' mean length, and the longest line."""
-    points = histogram * np.arange(len(histogram))
-    on_lines = int(points[min_length:].sum())
-    return (
-        on_lines / max(1, int(points.sum())),
-        on_lines / max(1, int(histogram[min_length:].sum())),
-        int(np.flatnonzero(histogram).max(initial=0)),
-    )
-
-
-def _trend(by_lag: Integers, times: Integers, theiler: int) -> float:
-    present = np.zeros(2 * len(by_lag))
-    present[times] = 1
-    pairs = np.round(np.fft.irfft(np.abs(np.fft.rfft(present)) ** 2))
-    lags = np.arange(theiler + 1, int(TREND_REACH * (len(by_lag) - 1)))
-    lags = lags[pairs[lags] > 0]
-    if len(lags) < 2:
-        return 0.0
-    return 1000 * float(np.polyfit(lags, by_lag[lags] / (2 * pairs[lags]), 1)[0])

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynsys.checks import as_positive
 from dynsys.kernels.pairs import first_partners
-from dynsys.series import Integers, thinned
+from dynsys.series import EXACT, thinned
 from dynsys.state_space import StateSpace
 
 DEFAULT_RATE = 0.02
@@ -14,23 +14,17 @@ DEFAULT_RATE = 0.02
 SAMPLED_PAIRS = 200_000
 
 
-def recurrence_radius(space: StateSpace, radius: float | None, rate: float | None) -> float:
-    """The radius that was given, or the one within which the share `rate` of all pairs lie."""
-    times = space.at_least(space.theiler + 2).times
-    return _radius(space, space, first_partners(times, space.theiler), radius, rate)
-
-
-def cross_radius(
-    one: StateSpace, other: StateSpace, radius: float | None, rate: float | None
+def recurrence_radius(
+    one: StateSpace, radius: float | None, rate: float | None, other: StateSpace | None = None
 ) -> float:
-    """The same, for the pairs of a point of `one` and a point of `other`."""
-    return _radius(one, other, np.zeros(len(one), dtype=np.int64), radius, rate)
+    """The radius that was given, or the one within which the share `rate` of all pairs lie.
 
-
-def _radius(
-    one: StateSpace, other: StateSpace, first: Integers, radius: float | None, rate: float | None
-) -> float:
-    """Each point of `one` pairs with those of `other` from its `first` on."""
+    A pair is two points of `one` outside its Theiler window, or else a point of each space.
+    """
+    if other is None:
+        other, first = one, first_partners(one.at_least(one.theiler + 2).times, one.theiler)
+    else:
+        first = np.zeros(len(one), dtype=np.int64)
     if radius is not None and rate is not None:
         raise ValueError("Both radius and rate were given, and each fixes the other. Pass one.")
     if radius is not None:
@@ -44,4 +38,4 @@ def _radius(
     coordinates = zip(one.points.T, other.points.T, strict=True)
     sample = reduce(np.maximum, (np.abs(a[rows] - b[partners]) for a, b in coordinates))
     # Where many vectors coincide the quantile is zero, and exact repeats are what recurs.
-    return max(float(np.quantile(sample, rate, method="lower")), 1e-12 * one.unit)
+    return max(float(np.quantile(sample, rate, method="lower")), EXACT * one.unit)

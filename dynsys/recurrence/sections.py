@@ -10,16 +10,14 @@ from dynsys.door import Samples, as_channel, as_recording
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.recording import Recording
 from dynsys.result import BULKY, DATA, FAINT, Axes, GeometricResult, Result, judged, record
-from dynsys.series import Floats, Integers, spread
+from dynsys.series import EXACT, Floats, Integers, spread
 from dynsys.state_space import StateSpace, delay_space
 
 MINIMUM_POINTS = 20
 FEWEST_DIMENSIONS = 3  # in which a flow can be chaotic
-DIRECTIONS = {"up": 1, "down": -1}
 # Noise jitters across a plane and makes small peaks, so a turn must swing this far (s.d.).
 SWING = 0.25
 FEWEST_SAMPLES = 6  # in a turn, to interpolate between
-BISECTIONS = 30
 # Rows: the coefficients of the cubic through values at -1, 0, 1 and 2, from the constant up.
 CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3), increasing=True))
 
@@ -159,7 +157,7 @@ def poincare_section(
     >>> float(np.diff(section.times).mean().round(2))  # 10 pi
     31.42
     """
-    sign = DIRECTIONS[as_choice(direction, "direction", DIRECTIONS)]
+    sign = 1 if as_choice(direction, "direction", ("up", "down")) == "up" else -1
     space = _in_own_units(x, dimension, delay, trials).at_least(len(CUBIC))
     if np.ndim(normal) == 0:
         normal = np.eye(space.dimension)[as_count(normal, "normal", 0, space.dimension - 1)]
@@ -176,10 +174,9 @@ def poincare_section(
     rows = rows[(np.diff(swings, prepend=0) > 0) & (rows > 0) & (rows < len(heights) - 2)]
     rows = _at_least_two(rows[stretches[rows - 1] == stretches[rows + 2]], "crossings of the plane")
     around = rows[:, None] + np.arange(-1, 3)
-    shares = np.zeros(len(rows))
-    for halving in range(1, BISECTIONS + 1):
-        is_behind = (_weights(shares + 0.5**halving) * heights[around]).sum(axis=1) < 0
-        shares += is_behind * 0.5**halving
+    shares, step = np.zeros(len(rows)), 1.0
+    while (step := step / 2) > EXACT:  # bisection
+        shares += step * ((_weights(shares + step) * heights[around]).sum(axis=1) < 0)
     times = space.times[rows] + shares
     return PoincareSection(
         points=np.einsum("rk,rkc->rc", _weights(shares), space.points[around]),
@@ -227,10 +224,8 @@ def return_map(
 
     recording = as_channel(x, MINIMUM_POINTS, trials)
     series, seen = recording.series, np.flatnonzero(~np.isnan(recording.series))
-    least, stretches = (
-        as_positive(prominence, "prominence") * spread(series),
-        _stretches(seen, recording),
-    )
+    least = as_positive(prominence, "prominence") * spread(series)
+    stretches = _stretches(seen, recording)
     parts = np.split(seen, np.flatnonzero(np.diff(stretches)) + 1)
     found = [part[find_peaks(series[part], prominence=least)[0]] for part in parts]
     peaks = _at_least_two(np.concatenate(found), "maxima")

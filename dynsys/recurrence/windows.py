@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from dynsys.checks import as_count
 from dynsys.embedding.reconstruction import Points, as_space
-from dynsys.kernels.pairs import admissible_pairs
-from dynsys.recurrence.quantification import MEASURES, complete_rows, quantify
+from dynsys.recurrence.quantification import quantify
 from dynsys.recurrence.radius import recurrence_radius
 from dynsys.result import Axes, GeometricResult, record
 from dynsys.series import Floats
@@ -104,11 +103,12 @@ def recurrence_windows(
     rows = {}
     for start in range(0, vectors - window + 1, step):
         points = space.path(np.arange(start, start + window))
-        if admissible_pairs(complete_rows(points), space.theiler):
-            rows[start + window / 2] = quantify(points, within, space.theiler, min_length)[0]
+        measures, pairs = quantify(points, within, space.theiler, min_length)
+        if pairs:
+            rows[start + window / 2] = measures
     return RecurrenceWindows(
         centres=np.array(list(rows)),
-        measures={name: np.array([row[name] for row in rows.values()]) for name in MEASURES},
+        measures={name: np.array([row[name] for row in rows.values()]) for name in measures},
         window=window,
         radius=within,
         **space.settings,
