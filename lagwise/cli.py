@@ -22,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (analyze, coupling, denoise, search, forecast, backtest, show):
-    app.command()(command)
+    app.command()(terminal.plain_failures()(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,10 +5,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import typer
 
-from lagwise.text import printable
+from lagwise.text import as_csv, printable
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 LOG_SECONDS = 5.0  # between lines of progress, where there is no terminal to draw a bar on
@@ -40,6 +41,16 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     lines = [[printable(str(cell)).replace("\n", " ") for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     say("", *("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines), "")
+
+
+def show_csv(frame: Any) -> None:
+    typer.echo(as_csv(frame), nl=False)
+
+
+def show_json(content: Any) -> None:
+    from lagwise.storage.files import as_json
+
+    typer.echo(as_json(content), nl=False)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from nets.inputs.continuation import like
 
 MIN_OVERLAP = 5  # without times, fewer equal values in a row may be chance
 MAX_STEPS_ON = 1_000_000
-AGREEMENT = 1e-9
+AGREEMENT = 1e-9  # of a value: a file with ten digits rounds by less
 
 
 def appended(model: nets.Forecaster, new: Table, update: bool = False) -> Table:
@@ -48,26 +48,22 @@ def appended(model: nets.Forecaster, new: Table, update: bool = False) -> Table:
 
     count = max(int(rows[-1]) + 1 - len(stored), 0)
     y, drivers = (np.full((count, *part.shape[1:]), np.nan) for part in (values, X))
-    y[rows[~is_old] - len(stored)], drivers[rows[~is_old] - len(stored)] = (
-        values[~is_old],
-        X[~is_old],
-    )
+    slots = rows[~is_old] - len(stored)
+    y[slots], drivers[slots] = values[~is_old], X[~is_old]
     index = index.append(future_index(index, count)) if count else index
     whole = np.concatenate([stored.y, y])
     series = pd.DataFrame(whole, index, stored.labels) if y.ndim > 1 else pd.Series(whole, index)
     table = pd.DataFrame(np.vstack([stored.drivers, drivers]), index, model.driver_names_)
     if update and count:
-        _refit(model, series.iloc[-count:], drivers if X.shape[1] else None)
+        if not isinstance(model, AutoForecaster):
+            raise ValueError(
+                "Only the model of a search can be updated. Use --append, or fit it anew."
+            )
+        model.update(y, drivers if X.shape[1] else None)
     future = new.future if rows[-1] >= len(stored) - 1 else None
     return replace(
         new, y=series, X=table if X.shape[1] else None, future=future, warnings=(*noted,)
     )
-
-
-def _refit(model: nets.Forecaster, y: pd.Series | pd.DataFrame, X: np.ndarray | None) -> None:
-    if not isinstance(model, AutoForecaster):
-        raise ValueError("Only the model of a search can be updated. Use --append, or fit it anew.")
-    model.update(y.to_numpy(), X)
 
 
 def _rows(

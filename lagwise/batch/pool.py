@@ -14,7 +14,6 @@ from genetic.workers import job_count
 
 MAX_PROCESSES = 32  # each holds a few hundred megabytes of libraries
 MIN_FOR_PROCESSES = 6  # fewer series are done before processes have started
-ONE_THREAD = {"NUMBA_NUM_THREADS": "1"}  # for each process, as they already fill the cores
 
 
 @contextmanager
@@ -28,16 +27,15 @@ def local_pool(n_jobs: int | None, tasks: int) -> Iterator[Executor]:
     # library's processes, loky's need no `if __name__ == "__main__"` in the caller's script.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    processes = ProcessPoolExecutor(
-        count, initializer=_die_with_parent, initargs=(os.getpid(),), env=ONE_THREAD
-    )
+    env = {"NUMBA_NUM_THREADS": "1"}  # the processes already fill the cores
+    processes = ProcessPoolExecutor(count, initializer=_die_with, initargs=(os.getpid(),), env=env)
     try:
         yield processes
     finally:
         processes.shutdown(kill_workers=True)
 
 
-def _die_with_parent(parent: int) -> None:
+def _die_with(parent: int) -> None:
     """A worker that outlived a killed job would hold its series' folder against the next job."""
 
     def watch() -> None:

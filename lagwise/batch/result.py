@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dynsys.checks import as_choice
-from dynsys.result import Axes, axes
+from dynsys.result import Axes, Displayed, Shown, on_axes
 from lagwise.storage.files import Files
 
 
@@ -26,7 +26,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, repr=False)
-class Batch:
+class Batch(Displayed):
     """The result for many series.
 
     Attributes
@@ -56,11 +56,14 @@ class Batch:
         column : str, optional
             The column of `overview` to draw.
         """
+        return on_axes(lambda ax: self._draw(ax, column), ax)
+
+    def _draw(self, ax: Axes, column: str | None = None) -> None:
         findings = [name for name in self.overview if name not in ("unique_id", "samples")]
         if not findings:
             raise ValueError("No series succeeded, so there is nothing to draw. See `failed`.")
         column = as_choice(column or findings[0], "column", findings)
-        ax, values = axes(ax), self.overview[column].dropna()
+        values = self.overview[column].dropna()
         if pd.api.types.is_numeric_dtype(values):
             ax.hist(values)
         else:
@@ -68,15 +71,9 @@ class Batch:
             ax.bar(counts.index, counts)
         ax.set(xlabel=column, ylabel="series")
         ax.locator_params(axis="y", integer=True)
-        return ax
 
-    def __repr__(self) -> str:
-        failures = (f"{name} failed: {reason}" for name, reason in self.failed.items())
-        return "\n".join([repr(self.overview), *failures])
-
-    def _repr_html_(self) -> str:
-        failed = pd.DataFrame(self.failed.items(), columns=["failed", "reason"])
-        return self.overview.to_html(max_rows=30) + (failed.to_html() if self.failed else "")
+    def _shown(self) -> Shown:
+        return [self.overview, *(f"{name} failed: {why}" for name, why in self.failed.items())]
 
 
 def gathered(outcomes: Mapping[str, Outcome]) -> Batch:

@@ -14,10 +14,10 @@ from genetic.journal import Journal
 from genetic.workers import Progress, Workers
 from lagwise.batch.pool import local_pool
 from lagwise.batch.result import Batch, Outcome, gathered
-from lagwise.report.page import Link, Listing, Page, Section, listing_of
+from lagwise.report.page import Listing, Page, Section, link, listing_of
 from lagwise.report.repeats import by_kind
 from lagwise.storage.files import write
-from lagwise.storage.folder import JOURNAL
+from lagwise.storage.folder import JOURNAL, make_folder
 from lagwise.tables import Table, Unreadable, read_many
 from lagwise.text import as_csv, file_name
 
@@ -70,6 +70,8 @@ class Runner:
 
     def run(self, tasks: Tasks, title: str, csv: str, settings: Mapping[str, Any]) -> Batch:
         """Run the tasks, and write the table and the index page if there is a folder."""
+        if self.out is not None:
+            make_folder(Path(self.out))  # a bad name is refused before the work is done
         batch = gathered(outcomes := self._outcomes(tasks))
         if self.out is not None:
             index = _index(batch, outcomes, title, csv, settings)
@@ -86,10 +88,9 @@ class Runner:
             return replace(outcome, files={}, has_page="report.html" in outcome.files)
 
         def report(_: Outcome) -> None:
+            done = next(finished)
             if self.progress:
-                self.progress(
-                    f"{(done := next(finished))} of {len(tasks)} series", done / len(tasks)
-                )
+                self.progress(f"{done} of {len(tasks)} series", done / len(tasks))
 
         keyed = {f"series {name}": partial(_guarded, task) for name, task in tasks.items()}
         left = len(tasks) - len(self.journal.keys("series ") if self.journal else ())
@@ -102,19 +103,19 @@ def _index(
     batch: Batch, outcomes: Mapping[str, Outcome], title: str, csv: str, settings: Mapping[str, Any]
 ) -> Page:
     links = {
-        name: Link(name, f"{folder}/report.html")
+        name: link(name, f"{folder}/report.html")
         for name, folder in series_folders(outcomes).items()
         if outcomes[name].has_page
     }
     listing = listing_of(batch.overview)
     rows = [[links.get(str(row[0]), row[0]), *row[1:]] for row in listing.rows]
-    sections = [Section("The series", (), [Listing(listing.header, rows)])]
-    if batch.failed:
-        sections.append(
-            Section("Failed", (), [Listing(("series", "why"), [*batch.failed.items()])])
-        )
-    if warned := [(line, ", ".join(names)) for line, names in by_kind(batch.warnings)]:
-        sections.append(Section("Warnings", (), [Listing(("warning", "series"), warned)]))
+    warned = [(line, ", ".join(names)) for line, names in by_kind(batch.warnings)]
+    listings = {
+        "The series": Listing(listing.header, rows),
+        "Failed": Listing(("series", "why"), [*batch.failed.items()]),
+        "Warnings": Listing(("warning", "series"), warned),
+    }
+    sections = [Section(heading, (), [each]) for heading, each in listings.items() if each.rows]
     answer = [f"{len(rows):,} of {len(outcomes):,} series succeeded.", f"{csv} has the full table."]
     return Page(f"{title} of {len(outcomes):,} series", "", answer, (), sections, settings)
 

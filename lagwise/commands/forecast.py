@@ -1,6 +1,5 @@
 """lagwise forecast"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from lagwise import terminal
 from lagwise.commands import shared
-from lagwise.commands.reading import Reading, with_reading_options
+from lagwise.commands.reading import Reading, flag, switch, with_reading_options
 
 
 @with_reading_options
@@ -17,76 +16,55 @@ def forecast(
         Path, typer.Argument(metavar="MODEL", help="A model.lagwise, or the folder of its search.")
     ],
     reading: Reading,
-    file: Annotated[
-        str | None,
-        typer.Argument(metavar="[FILE]", help="Forecast from the end of this table instead."),
-    ] = None,
-    horizon: Annotated[
-        int | None,
-        typer.Option(metavar="H", help="The steps to forecast; by default the search's."),
-    ] = None,
-    level: Annotated[
-        str, typer.Option(metavar="A,B", help="The intervals, as percentages.")
-    ] = "80,95",
-    append: Annotated[
-        bool,
-        typer.Option("--append", help="FILE holds new rows, which continue the model's series."),
-    ] = False,
-    update: Annotated[
-        bool, typer.Option("--update", help="Append them, refit the members, and save MODEL.")
-    ] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For many series: write an index page here.")
-    ] = None,
+    file: str | None = typer.Argument(
+        None, metavar="[FILE]", help="Forecast from the end of this table instead."
+    ),
+    horizon: int | None = flag("H", "The steps to forecast; by default the search's."),
+    level: str = flag("A,B", "The intervals, as percentages.", "80,95"),
+    append: bool = switch("--append", "FILE holds new rows, which continue the model's series."),
+    update: bool = switch("--update", "Append them, refit the members, and save MODEL."),
+    out: Path | None = flag("DIR", "For many series: write an index page here."),
 ) -> None:
     """Print a saved model's forecast, with its intervals, as CSV."""
-    with terminal.plain_failures():
-        import lagwise
-        from lagwise.batch.forecast import forecast as forecast_one
-        from lagwise.batch.new_rows import appended
-        from lagwise.forecasting.levels import as_levels
-        from lagwise.loading import Models
-        from lagwise.text import as_csv
-        from nets.base import as_horizon
+    import lagwise
+    from lagwise.batch.forecast import forecast as forecast_one
+    from lagwise.batch.new_rows import appended
+    from lagwise.forecasting.levels import as_levels
+    from lagwise.loading import Models
+    from nets.base import as_horizon
 
-        append, levels = append or update, as_levels(shared.numbers(level, "--level") or 0)
-        if append and file is None:
-            raise ValueError(
-                "--append and --update need the new rows. Name their FILE after MODEL."
-            )
-        if horizon is not None:
-            as_horizon(horizon)  # before anything is saved
-        loaded, path = lagwise.load(model), model / "model.lagwise" if model.is_dir() else model
-        first = next(iter(loaded.values())) if isinstance(loaded, Models) else loaded
-        if reading.exog is None and first.training_.drivers.shape[1]:
-            reading = replace(reading, exog=first.driver_names_)
-        if reading.channels is None and first.training_.names:
-            reading = replace(reading, channels=",".join(map(str, first.training_.names)))
-        if file is None:
-            tables = None
-        elif isinstance(loaded, Models):
-            tables = shared.read_tables(file, reading)
-        else:
-            tables = _read_like_training(file, reading, first.name_)
-        if isinstance(loaded, Models) or isinstance(tables, list):
-            listed = tables if tables is None or isinstance(tables, list) else [tables]
-            batch = lagwise.forecast_many(
-                loaded, listed, horizon, out=out, level=levels, append=append, update=update
-            )
-            shared.report_troubles(batch, out)
-            rows = batch.table
-        else:
-            if append and tables is not None:
-                tables = appended(loaded, tables, update)
-                terminal.warn(tables.warnings)
-            result = forecast_one(loaded, horizon, tables, levels=levels)
-            if update:
-                lagwise.save(loaded, path)
-            terminal.warn(result.warnings)
-            rows = result.table
+    append, levels = append or update, as_levels(shared.numbers(level, "--level") or 0)
+    if append and file is None:
+        raise ValueError("--append and --update need the new rows. Name their FILE after MODEL.")
+    if horizon is not None:
+        as_horizon(horizon)  # before anything is saved
+    loaded, path = lagwise.load(model), model / "model.lagwise" if model.is_dir() else model
+    first = next(iter(loaded.values())) if isinstance(loaded, Models) else loaded
+    if first.training_.drivers.shape[1]:
+        reading.setdefault("exog", first.driver_names_)
+    if first.training_.names:
+        reading.setdefault("channels", ",".join(map(str, first.training_.names)))
+    column = None if isinstance(loaded, Models) else first.name_
+    tables = None if file is None else _read_like_training(file, reading, column)
+    if isinstance(loaded, Models) or isinstance(tables, list):
+        listed = tables if tables is None or isinstance(tables, list) else [tables]
+        batch = lagwise.forecast_many(
+            loaded, listed, horizon, out=out, level=levels, append=append, update=update
+        )
+        shared.report_troubles(batch, out)
+        rows = batch.table
+    else:
+        if append and tables is not None:
+            tables = appended(loaded, tables, update)
+            terminal.warn(tables.warnings)
+        result = forecast_one(loaded, horizon, tables, levels=levels)
         if update:
-            terminal.note(f"Saved {path}, which now holds the new rows.")
-        typer.echo(as_csv(rows), nl=False)
+            lagwise.save(loaded, path)
+        terminal.warn(result.warnings)
+        rows = result.table
+    if update:
+        terminal.note(f"Saved {path}, which now holds the new rows.")
+    terminal.show_csv(rows)
 
 
 def _read_like_training(file: str, reading: Reading, column: object) -> "shared.Tables":
@@ -94,9 +72,9 @@ def _read_like_training(file: str, reading: Reading, column: object) -> "shared.
     try:
         return shared.read_tables(file, reading)
     except ValueError as unsettled:
-        if reading.column is not None or not isinstance(column, str) or file == "-":
+        if "column" in reading or not isinstance(column, str) or file == "-":
             raise
         try:
-            return shared.read_tables(file, replace(reading, column=column))
+            return shared.read_tables(file, reading | {"column": column})
         except ValueError:
             raise unsettled from None

@@ -1,13 +1,10 @@
 """lagwise search"""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from lagwise import terminal
 from lagwise.commands import shared
-from lagwise.commands.reading import Reading, with_reading_options
+from lagwise.commands.reading import Reading, flag, switch, with_reading_options
 
 SHOWN_ROWS = 12
 
@@ -17,20 +14,14 @@ def search(
     file: shared.File,
     reading: Reading,
     horizon: shared.Horizon,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of this run.")],
+    out: Path = flag("DIR", "The folder of this run.", ...),
     season: shared.Season = None,
     holidays: shared.Holidays = None,
     effort: shared.Effort = "standard",
     seed: shared.Seed = 0,
-    families: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Evolve only these, such as mlp,gamma.")
-    ] = None,
-    networks_only: Annotated[
-        bool, typer.Option("--networks-only", help="Let only networks join the committee.")
-    ] = False,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
-    ] = None,
+    families: str | None = flag("A,B", "Evolve only these, such as mlp,gamma."),
+    networks_only: bool = switch("--networks-only", "Let only networks join the committee."),
+    time_limit: float | None = flag("SECONDS", "Stop then, with the best so far."),
     figures: shared.Figures = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
@@ -61,20 +52,16 @@ def search(
             time_limit=time_limit,
         )
         auto._check_settings()
-        with shared.executor_at(scheduler) as executor, terminal.progress_bar() as progress:
+        with shared.workers(jobs, scheduler) as workers:
             if isinstance(table, list):
-                batch = lagwise.search_many(
-                    table, auto, out=out, n_jobs=jobs, executor=executor, progress=progress
-                )
+                batch = lagwise.search_many(table, auto, out=out, **workers)
             else:
-                auto.set_params(
-                    dt=table.dt or 1.0, folder=out, executor=executor, progress=progress
-                )
+                auto.set_params(dt=table.dt or 1.0, folder=out, **workers)
                 with locked(out):
                     result = job.search(table, auto)
-                    origin = shared.origin(file, reading)
+                    origin = {"file": file, **reading}
                     write(out, job.result_files(table, auto, result, origin))
-                    progress("Drawing the report", 0.98)
+                    workers["progress"]("Drawing the report", 0.98)
                     write(out, job.report_files(table, auto, result, origin, figures))
         if isinstance(table, list):
             shared.report_troubles(batch, out)

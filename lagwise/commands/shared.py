@@ -1,8 +1,7 @@
 """The arguments and steps that several commands have in common."""
 
-from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -17,8 +16,6 @@ if TYPE_CHECKING:
     from lagwise.tables import Table, Unreadable
 
     Tables = Table | list[Table | Unreadable]
-
-CHOOSE_ONE = "Choose it with --column or --series, or name the --channels of one system."
 
 File = Annotated[
     str,
@@ -44,6 +41,7 @@ Effort = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Figures = Annotated[
     Literal["svg", "pdf", "png"] | None,
     typer.Option(help="Also write each figure for a journal, with its data, into DIR/figures."),
@@ -67,41 +65,75 @@ def numbers(listed: str | None, flag: str) -> float | list[float] | None:
 
 def read_tables(file: str, reading: Reading) -> "Tables":
     """The one series of a file, announced; or the list of its many."""
-    from lagwise.tables import Unreadable
+    from lagwise.tables import Unreadable, read_many
 
-    tables = list(reading.many(file))
+    tables = list(read_many(file, **reading))
     if len(tables) > 1:
         terminal.note(f"Read {len(tables):,} series.")
         return tables
     if isinstance(table := tables[0], Unreadable):
         raise ValueError(table.reason)
+    return announced(table)
+
+
+def announced(table: "Table") -> "Table":
     terminal.note(table.summary)
     terminal.warn(table.warnings)
     return table
 
 
-def origin(file: str, reading: Reading) -> dict[str, Any]:
-    """How the data were read, for the end of a report."""
-    defaults = asdict(Reading())
-    return {"file": file} | {k: v for k, v in asdict(reading).items() if v != defaults[k]}
+def only(table: "Tables", user: str) -> "Table":
+    """The one series that `user`, a command or a flag, can take."""
+    if isinstance(table, list):
+        raise ValueError(
+            f"{user} takes one series. Choose it with --column or --series, or name the "
+            "--channels of one system."
+        )
+    return table
 
 
-def executor_at(scheduler: str | None) -> AbstractContextManager[Executor | None]:
+@contextmanager
+def workers(jobs: int | None, scheduler: str | None) -> Iterator[dict[str, Any]]:
+    """The keywords by which a job shares out its work and shows its progress."""
     from lagwise.cluster import dask_executor
 
-    return nullcontext() if scheduler is None else dask_executor(scheduler)
+    cluster = nullcontext() if scheduler is None else dask_executor(scheduler)
+    with cluster as executor, terminal.progress_bar() as progress:
+        yield {"n_jobs": jobs, "executor": executor, "progress": progress}
 
 
-def refuse_scheduler(scheduler: str | None) -> None:
+@contextmanager
+def working(
+    stage: str, jobs: int | None, out: Path | None = None, scheduler: str | None = None
+) -> Iterator[Callable[[str, float], None]]:
+    """Work on one series, on `jobs` threads. A bad folder is refused before the work is done."""
+    from dynsys.kernels.threads import threads_at_most
+    from genetic.workers import job_count
+    from lagwise.storage.folder import make_folder
+
     if scheduler is not None:
         raise ValueError("A cluster shares out many series, and this is one. Drop --scheduler.")
+    if out is not None:
+        make_folder(out)
+    with threads_at_most(job_count(jobs)), terminal.progress_bar() as progress:
+        progress(stage, 0.0)
+        yield progress
 
 
 def check_figures(figures: str | None, out: Path | None, table: "Tables") -> None:
     if figures and out is None:
         raise ValueError("--figures needs a folder to write to. Name it with --out.")
-    if figures and isinstance(table, list):
-        raise ValueError(f"--figures takes one series. {CHOOSE_ONE}")
+    if figures:
+        only(table, "--figures")
+
+
+def show(found: Any, table: tuple[Any, Any], json: bool) -> None:
+    """Print a result's summary and the header and rows of its `table`, or else its JSON."""
+    if json:
+        terminal.show_json(found.to_dict())
+    else:
+        terminal.say(*found.summary())
+        terminal.show_table(*table)
 
 
 def report_troubles(batch: "Batch", out: Path | None) -> None:

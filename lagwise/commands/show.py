@@ -7,8 +7,6 @@ import typer
 
 from lagwise import terminal
 
-SHOWN = ["name", "weight", "error", "parameters", "aic", "mdl"]
-
 
 def show(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a search.")],
@@ -18,27 +16,24 @@ def show(
     ] = None,
 ) -> None:
     """Show the history, Pareto front and winners of a finished or running search."""
-    with terminal.plain_failures():
-        import lagwise
-        from genetic import SearchResult
-        from lagwise.report.page import listing_of
-        from lagwise.text import as_csv
+    import lagwise
+    from genetic import SearchResult
+    from lagwise.report.page import listing_of
 
-        run = lagwise.open_run(folder)
-        if csv:
-            typer.echo(
-                as_csv(getattr(run, "baseline_scores" if csv == "baselines" else csv)), nl=False
-            )
-            return
-        state = "finished" if isinstance(run, SearchResult) else "running, or was stopped"
-        terminal.say(f"The search is {state}. It has tried {len(run.candidates)} networks.", "")
-        by_generation = run.history.groupby("generation").error.agg(networks="size", best="min")
-        tables = {
-            "Recording": by_generation.reset_index(),
-            "Pareto front": run.front[[name for name in SHOWN if name != "weight"]],
-            "Winners": run.winners[SHOWN],
-        }
-        for title, table in tables.items():
-            listing = listing_of(table)
-            terminal.say(title)
-            terminal.show_table(listing.header, listing.rows)
+    run = lagwise.open_run(folder)
+    if csv:
+        terminal.show_csv(getattr(run, "baseline_scores" if csv == "baselines" else csv))
+        return
+    state = "finished" if isinstance(run, SearchResult) else "running, or was stopped"
+    terminal.say(f"The search is {state}. It has tried {len(run.candidates)} networks.", "")
+    by_generation = run.history.groupby("generation").error.agg(networks="size", best="min")
+    measures = ["error", "parameters", "aic", "mdl"]
+    tables = {
+        "History": by_generation.reset_index(),
+        "Pareto front": run.front[["name", *measures]],
+        "Winners": run.winners[["name", "weight", *measures]],
+    }
+    for title, table in tables.items():
+        listing = listing_of(table)
+        terminal.say(title)
+        terminal.show_table(listing.header, listing.rows)

@@ -9,23 +9,20 @@ import pandas as pd
 
 import dynsys
 from dynsys.coupling.links import SEASONAL, SIGNIFICANT, SYNCHRONISED
+from dynsys.result import Axes, Displayed, Shown
 from lagwise.report.page import Listing, Page, Picture, Section, as_png, listing_of
 from lagwise.report.paper import figure_files
+from lagwise.report.repeats import MAX_NAMED
 from lagwise.storage.files import Files
 from lagwise.tables.table import Table
 from lagwise.text import as_csv, number
 
-MOST_SENTENCES = 10  # of each kind
 MOST_ROWS = 20
 MOST_DRAWN = 6
-CAVEAT = (
-    "A link may be indirect. An unseen driver of both channels, if it reaches one sooner, looks "
-    "like a link too."
-)
 
 
-@dataclass(frozen=True)
-class Coupling:
+@dataclass(frozen=True, repr=False)
+class Coupling(Displayed):
     """The `matrix` of a `table`, and the `settings` that it was found with."""
 
     table: Table
@@ -70,6 +67,9 @@ class Coupling:
         lines += _first(list(doubts.values()), "doubts")
         return lines + ([f"This was {self.matrix.reason}."] if self.matrix.reason else [])
 
+    def to_dict(self) -> dict[str, Any]:
+        return self.matrix.to_dict()
+
     def listing(self) -> Listing:
         pairs = self.pairs()
         shown = pairs.head(max(MOST_ROWS, pairs.link.sum()))
@@ -91,15 +91,25 @@ class Coupling:
         page = self._page(origin)
         return {
             "coupling.html": page.html(),
-            "coupling.png": as_png(lambda figure: self.matrix.plot(figure.add_subplot()), (6, 5)),
+            "coupling.png": as_png(lambda figure: self.plot(figure.add_subplot()), (6, 5)),
             "coupling.csv": as_csv(self.pairs()),
             **figure_files(page, figures),
         }
 
+    def _shown(self) -> Shown:
+        return [*self.summary(), self.pairs()]
+
+    def _draw(self, ax: Axes) -> None:
+        self.matrix.plot(ax)
+
     def _page(self, origin: Mapping[str, Any]) -> Page:
+        caveat = (
+            "A link may be indirect. An unseen driver of both channels, if it reaches one sooner, "
+            "looks like a link too."
+        )
         caption = "How well each effect's states estimate each cause. Skill alone shows no link."
-        overview = Picture("Who drives whom", caption, self.matrix.plot)
-        sections = [Section("All pairs", [CAVEAT], [self.listing()], [overview])]
+        overview = Picture("Who drives whom", caption, self.plot)
+        sections = [Section("All pairs", [caveat], [self.listing()], [overview])]
         for row in self.pairs().query("link").head(MOST_DRAWN).itertuples():
             pair = self.table.y[row.cause], self.table.y[row.effect]
             settings = {**self.settings, "delay": self.matrix.delay, "surrogates": 0}
@@ -128,5 +138,5 @@ class Coupling:
 
 
 def _first(sentences: list[str], kind: str) -> list[str]:
-    left = len(sentences) - MOST_SENTENCES
-    return sentences[:MOST_SENTENCES] + ([f"There are {left} more {kind}."] if left > 0 else [])
+    left = len(sentences) - MAX_NAMED
+    return sentences[:MAX_NAMED] + ([f"There are {left} more {kind}."] if left > 0 else [])

@@ -8,35 +8,35 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from importlib.metadata import version
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 import matplotlib
 import pandas as pd
+from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from dynsys.quiet import silenced
 from dynsys.result import CHOSEN, DATA, FIGURE_SIZE
-from lagwise.report.terms import Glossary
+from lagwise.report.terms import first_used
 from lagwise.text import number
 from lagwise.version import __version__
 
 SIZES = {"wide": (10.6, 3.2), "plain": FIGURE_SIZE, "small": (3.4, 2.5)}
-DPI = 150
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "deap", "statsmodels")
-KEPT = {"backend", "backend_fallback", "interactive"}  # these concern windows, and not pictures
-COLOURS = [DATA, CHOSEN, "#e9a23b", "#2a9d8f", "#7b5ea7", "#6b705c"]
-# A user's matplotlibrc must not reach a report: text.usetex alone would stop it.
 STYLE: dict[Any, Any] = {
-    **{key: matplotlib.rcParamsDefault[key] for key in matplotlib.rcParamsDefault.keys() - KEPT},
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": f"cycler(color={COLOURS})",
+    "axes.prop_cycle": cycler(color=[DATA, CHOSEN, "#e9a23b", "#2a9d8f", "#7b5ea7", "#6b705c"]),
+    "figure.dpi": 150,
     "font.size": 10,
+    "timezone": "UTC",
 }
 
 _pages = jinja2.Environment(
@@ -49,17 +49,23 @@ _drawing = threading.Lock()  # matplotlib's settings are global
 
 
 @contextmanager
-def styled(style: Mapping[Any, Any] = STYLE) -> Iterator[None]:
-    """Draw with these settings, whatever the user's are."""
+def styled_figure(size: tuple[float, float], style: Mapping[Any, Any] = STYLE) -> Iterator[Figure]:
+    """A figure to draw and save with these settings, whatever the user's are."""
     # Fonts lack some letters of a name, and say so; the caption has the name too.
-    with _drawing, matplotlib.rc_context(dict(style)), silenced(UserWarning):
-        yield
+    with _drawing, matplotlib.rc_context(), silenced(UserWarning):
+        matplotlib.rcdefaults()  # text.usetex alone would stop a report
+        matplotlib.rcParams.update(style)
+        yield Figure(size, layout="constrained")
 
 
 def as_png(draw: Callable[[Figure], object], size: tuple[float, float]) -> bytes:
-    with styled():
-        draw(figure := Figure(size, DPI, layout="constrained"))
-        figure.savefig(png := io.BytesIO(), format="png")
+    with styled_figure(size) as figure:
+        draw(figure)
+        pixels, shape = FigureCanvasAgg(figure).print_to_buffer()  # savefig would draw twice
+    # A palette makes the file a third of the size, with no visible loss.
+    image = Image.frombytes("RGBA", shape, pixels).convert("RGB")
+    image = image.quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(png := io.BytesIO(), "PNG", dpi=(figure.dpi, figure.dpi))
     return png.getvalue()
 
 
@@ -71,27 +77,14 @@ class Picture:
     wide: bool = False
 
     def as_uri(self, shape: str) -> str:
-        with styled():
-            figure = Figure(SIZES[shape], DPI, layout="constrained")
-            self.plot(figure.add_subplot())
-            figure.savefig(raw := io.BytesIO(), format="rgba")
-        size = figure.canvas.get_width_height()
-        # A palette makes the file a third of the size, with no visible loss.
-        image = Image.frombytes("RGBA", size, raw.getvalue()).convert("RGB")
-        image.quantize(256, Image.Quantize.MAXCOVERAGE).save(png := io.BytesIO(), "PNG")
-        return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-
-
-@dataclass(frozen=True)
-class Link:
-    text: str
-    target: str
+        png = as_png(lambda figure: self.plot(figure.add_subplot()), SIZES[shape])
+        return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 @dataclass(frozen=True)
 class Listing:
     header: Sequence[str]
-    rows: Sequence[Sequence[str | Link]]
+    rows: Sequence[Sequence[str]]
     caption: str = ""
 
 
@@ -123,7 +116,11 @@ class Page:
         return [*self.charts, *(p for s in self.sections for p in (*s.pictures, *s.sketches))]
 
     def html(self) -> str:
-        terms = partial(_new_terms, Glossary())
+        explained: set[str] = set()
+
+        def terms(parts: Iterable[str | Picture | Listing]) -> list[tuple[str, str]]:
+            return first_used((text for part in parts for text in _texts(part)), explained)
+
         template = _pages.get_template("page.html")
         return template.render(page=self, versions=versions(), terms=terms, drawn=_drawn)
 
@@ -137,22 +134,20 @@ def _drawn(picture: Picture, shape: str) -> tuple[dict[str, str], str]:
         return {}, f"This figure could not be drawn: {error}"
 
 
-def _new_terms(
-    glossary: Glossary, *parts: Iterable[str | Picture | Listing]
-) -> list[tuple[str, str]]:
-    return glossary.new_in(text for part in parts for each in part for text in _texts(each))
-
-
 def _texts(part: str | Picture | Listing) -> list[str]:
     if isinstance(part, Listing):
-        cells = (cell for row in part.rows for cell in row if isinstance(cell, str))
-        return [*map(str, part.header), *cells, part.caption]
+        return [str(cell) for row in (part.header, *part.rows, [part.caption]) for cell in row]
     return [part] if isinstance(part, str) else [part.title, part.caption]
 
 
 def versions() -> dict[str, str]:
     ours = {"lagwise": __version__, "python": platform.python_version()}
     return ours | {library: version(library) for library in LIBRARIES}
+
+
+def link(text: str, path: str) -> str:
+    """A cell that leads to another page."""
+    return Markup('<a href="{}">{}</a>').format(quote(path), text)
 
 
 def listing_of(frame: pd.DataFrame, caption: str = "") -> Listing:

@@ -12,20 +12,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection, QuadMesh
 from matplotlib.dates import ConciseDateFormatter, num2date
-from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
 from dynsys.checks import as_choice
-from lagwise.report.page import STYLE, Page, styled
+from lagwise.report.page import STYLE, Page, styled_figure
 from lagwise.storage.files import Files, write
 from lagwise.text import as_csv, file_name
 
 FORMATS = ("svg", "pdf", "png")
-FOLDER = "figures"
 COLUMN = (86 / 25.4, 2.6)  # inches; 86 mm is the column of most journals
-PRINT_DPI = 600
 # Letters stay letters, so that a publisher can edit them. Many refuse Type 3 fonts.
-PRINT = STYLE | {"font.size": 8, "svg.fonttype": "none", "pdf.fonttype": 42}
+PRINT = STYLE | {"figure.dpi": 600, "font.size": 8, "svg.fonttype": "none", "pdf.fonttype": 42}
 
 Curve = tuple[Any, ...]  # an artist, then x, y, and perhaps a value for each point
 
@@ -46,17 +43,17 @@ def figure_files(page: Page, form: str | None) -> Files:
     captions = []
     for number, picture in enumerate(page.pictures, start=1):
         name = "0" * (number < 10) + file_name(number, picture.title).lower()
-        with styled(PRINT):
-            figure = Figure(COLUMN, PRINT_DPI, layout="constrained")
+        with styled_figure(COLUMN, PRINT) as figure:
             picture.plot(ax := figure.add_subplot())
             figure.savefig(content := io.BytesIO(), format=form)
-        files[f"{FOLDER}/{name}.{form}"] = content.getvalue()
-        files[f"{FOLDER}/{name}.csv"] = as_csv(data_of(ax))
+        files[f"{name}.{form}"] = content.getvalue()
+        files[f"{name}.csv"] = as_csv(data_of(ax))
         captions.append((name, picture.title, picture.caption))
     listed = pd.DataFrame(captions, columns=["file", "title", "caption"])
     if lines := [line for section in page.sections for line in section.copy]:
-        files[f"{FOLDER}/methods.txt"] = "\n".join(lines) + "\n"
-    return files | {f"{FOLDER}/captions.csv": as_csv(listed)}
+        files["methods.txt"] = "\n".join(lines) + "\n"
+    files["captions.csv"] = as_csv(listed)
+    return {f"figures/{name}": content for name, content in files.items()}
 
 
 def data_of(ax: Axes) -> pd.DataFrame:

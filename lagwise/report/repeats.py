@@ -11,7 +11,6 @@ TOPICS = (
     r"^The series is short|^With [\d,]+ points",
     r"values are zeros|values sit at the very limit",
 )
-PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d(?:[\d,.:/-]*\d)?%?")
 
 
 def merged(*sources: Iterable[str]) -> list[list[str]]:
@@ -46,7 +45,8 @@ def _topic(sentence: str) -> str:
 
 def _kind(sentence: str) -> str:
     """The opening clause, without its numbers, names and plurals."""
-    opening = re.split(r"[:(]|\. ", PARTICULARS.sub("", sentence))[0]
+    general = re.sub(r"'[^']*'|\"[^\"]*\"|\d(?:[\d,.:/-]*\d)?%?", "", sentence)
+    opening = re.split(r"[:(]|\. ", general)[0]
     return re.sub(r"\b(an?|is|are|was|were)\b|s\b|\W", "", opening) or sentence
 
 

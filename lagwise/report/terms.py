@@ -50,15 +50,13 @@ TERMS = (
 )
 
 
-class Glossary:
-    """Explains each term of a page once, where it first appears."""
-
-    def __init__(self) -> None:
-        self._left = list(TERMS)
-
-    def new_in(self, texts: Iterable[str]) -> list[tuple[str, str]]:
-        """The terms that these texts are the first to use, with their meanings."""
-        text = "\n".join(texts)
-        found = [entry for entry in self._left if re.search(entry[1], text, re.IGNORECASE)]
-        self._left = [entry for entry in self._left if entry not in found]
-        return [(term, meaning) for term, _, meaning in found]
+def first_used(texts: Iterable[str], explained: set[str]) -> list[tuple[str, str]]:
+    """The terms in these texts that are not yet `explained`, with their meanings. They are then."""
+    text = "\n".join(texts)
+    found = {
+        term: meaning
+        for term, pattern, meaning in TERMS
+        if term not in explained and re.search(pattern, text, re.IGNORECASE)
+    }
+    explained.update(found)
+    return list(found.items())
