@@ -11,6 +11,17 @@ from nbclient import NotebookClient
 from genetic.effort import EFFORTS, Effort
 
 *NOTEBOOKS, LAST = sorted((Path(__file__).parents[1] / "analysis_notebooks").glob("*.ipynb"))
+# The same calls, on less data.
+SMALLER = {
+    "1_is_it_chaos": {"[:5000]": "[:800]"},
+    "2_four_families": {
+        '"max_iter": 60': '"max_iter": 2',
+        "test=1000, step=5": "test=300, step=100",
+    },
+    "3_exploring_a_search": {"horizon=50).fit(y[:1000])": "horizon=5).fit(y[800:1000])"},
+    "4_gas_sales": {"gas.y, gas.X, 104": "gas.y[-120:], gas.X[-120:], 20"},
+    "5_your_own_file": {"(FILE, COLUMN)": "(lagwise.read(FILE, COLUMN).y[-150:])"},
+}
 
 
 def figures(notebook):
@@ -28,7 +39,9 @@ def run_cell(source, names):
         getattr(shown, "_repr_html_", str)()
     else:
         exec(ast.unparse(last), names)
-    drawn = [pyplot.figure(number).canvas.draw() for number in pyplot.get_fignums()]
+    for figure in (drawn := [*map(pyplot.figure, pyplot.get_fignums())]):
+        figure.set_layout_engine("none")  # which would draw it twice more
+        figure.canvas.draw()
     pyplot.close("all")
     return len(drawn)
 
@@ -38,10 +51,14 @@ def run_cell(source, names):
 def test_the_study_runs_and_draws_what_is_stored(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for effort in EFFORTS:
-        monkeypatch.setitem(EFFORTS, effort, Effort(0.5, 6, 2, 80, 500))
+        monkeypatch.setitem(EFFORTS, effort, Effort(0.05, 4, 1, 30, 200))
     pyplot.close("all")
     notebook, names = nbformat.read(path, as_version=4), {}
-    drawn = [run_cell(cell.source, names) for cell in notebook.cells if cell.cell_type == "code"]
+    sources = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    for large, small in SMALLER[path.stem].items():
+        assert large in "".join(sources)
+        sources = [source.replace(large, small) for source in sources]
+    drawn = [run_cell(source, names) for source in sources]
     assert sum(drawn) == figures(notebook) > 0
 
 

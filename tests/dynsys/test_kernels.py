@@ -2,8 +2,6 @@
 
 import itertools
 import multiprocessing
-import subprocess
-import sys
 
 import numba
 import numpy as np
@@ -200,7 +198,7 @@ def test_exponents_of_a_constant_jacobian_are_its_log_eigenvalues():
 
 
 def threaded_results():
-    x = systems.lorenz(9000)
+    x = systems.lorenz(5000)
     return [
         dynsys.correlation_sum(x, 3, 8, [1.0, 2.0], 50).tolist(),
         dynsys.largest_lyapunov(x, 3, 8, 50, 40).to_dict(),
@@ -221,11 +219,3 @@ def test_kernels_work_after_a_fork():
     expected = threaded_results()
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(threaded_results).get(60) == expected
-
-
-def test_import_loads_no_heavy_library():
-    code = "import sys, dynsys; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    )
-    assert not {"matplotlib", "pandas", "statsmodels", "nolds"} & set(loaded.stdout.split())

@@ -1,22 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
-
-from lagwise.cli import app
 
 MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
 SALES = 100 + np.arange(60) + 20 * (MONTHS.month == 12)
 
 
 @pytest.fixture
-def run(tmp_path):
-    def invoke(frame, flags):
-        frame.to_csv(tmp_path / "in.csv", index=False)
-        file, out = str(tmp_path / "in.csv"), str(tmp_path / "out")
-        return CliRunner().invoke(app, ["backtest", file, "--out", out, *flags.split()])
+def run(run, tmp_path):
+    def backtest(frame, flags, code=0):
+        return run("backtest", "-", "--out", tmp_path, *flags.split(), rows=frame, code=code)
 
-    return invoke
+    return backtest
 
 
 def sales(values=SALES):
@@ -30,11 +25,11 @@ def ranked(result):
 
 def test_the_table_is_ranked_and_the_season_comes_from_the_dates(run, tmp_path):
     result = run(sales(), "--horizon 2 --models mean,seasonal-naive,ets")
-    assert result.exit_code == 0
+    assert "first 48 values. Origins: 6; horizon: 2; loop: closed; season: 12;" in result.stdout
     assert ranked(result) == ["ets", "seasonal-naive", "mean"]
-    scores = pd.read_csv(tmp_path / "out/scores.csv", index_col="model")
+    scores = pd.read_csv(tmp_path / "scores.csv", index_col="model")
     assert scores.loc["seasonal-naive", "rmse"] == 12
-    forecasts = pd.read_csv(tmp_path / "out/forecasts.csv", parse_dates=["ds"])
+    forecasts = pd.read_csv(tmp_path / "forecasts.csv", parse_dates=["ds"])
     assert forecasts["ds"].tolist() == list(MONTHS[-12:])
 
 
@@ -42,7 +37,7 @@ def test_the_flags_reach_the_backtest(run, tmp_path):
     result = run(
         sales(), "--horizon 2 --models naive,mean --test 3 --stride 1 --loop open --refit 1"
     )
-    forecasts = pd.read_csv(tmp_path / "out/forecasts.csv")
+    forecasts = pd.read_csv(tmp_path / "forecasts.csv")
     assert forecasts["naive"].tolist() == [156, 157, 157, 158]
     assert forecasts["mean"].tolist() == pytest.approx(
         np.repeat([SALES[:57].mean(), SALES[:58].mean()], 2)
@@ -52,7 +47,6 @@ def test_the_flags_reach_the_backtest(run, tmp_path):
 
 def test_a_model_that_fails_is_named_and_the_rest_are_ranked(run):
     result = run(sales(SALES[:12]), "--horizon 1 --models mlp,drift")
-    assert result.exit_code == 0
     assert ranked(result) == ["drift", "mlp"]
     assert "mlp failed: The series is too short" in result.stderr
 
@@ -78,6 +72,4 @@ def test_many_series_are_pooled_and_a_bad_one_is_named(run):
     ],
 )
 def test_bad_flags_exit_with_2_and_name_the_cause(run, flags, cause):
-    result = run(sales(), flags)
-    assert result.exit_code == 2
-    assert cause in result.stderr
+    assert cause in run(sales(), flags, code=2).stderr

@@ -9,15 +9,13 @@ import shutil
 import subprocess
 import sys
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import lagwise
 from dynsys import systems
-from genetic.effort import EFFORTS, Effort
-from lagwise.cli import app
 
 COLUMNS = ["ds", "forecast", "lo-80", "hi-80", "lo-95", "hi-95"]
 HOSTILE = "=<script>alert(1)</script> $\\bad$ ../x"
@@ -29,12 +27,6 @@ PROBE = """<meta charset="utf-8"><title></title><iframe width="%d" srcdoc="%s" o
     drawn: [...page.images].filter(image => image.naturalWidth && image.width > 250).length,
     heading: page.querySelector('h1').textContent,
   })"></iframe>"""
-
-
-def run(*arguments, code=0, **options):
-    result = CliRunner().invoke(app, [str(argument) for argument in arguments], **options)
-    assert result.exit_code == code, result.stderr or result.exception
-    return result
 
 
 def table(text):
@@ -49,19 +41,20 @@ def sales(n, seed=0):
 
 
 @pytest.fixture(scope="module")
-def searched(tmp_path_factory):
+def searched(run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("one")
     frame = sales(100).rename(columns={"y": HOSTILE})
     frame.loc[96:, HOSTILE] = np.nan
     frame.to_csv(folder / "sales.csv", index=False)
     arguments = ["search", folder / "sales.csv", "--exog", "heat", "--effort", "quick"]
     arguments += ["--out", folder / "run", "--horizon", 4]
-    return folder, arguments, run(*arguments)
+    with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight"}):
+        return folder, arguments, run(*arguments, render=True)
 
 
-def test_analyze_prints_json_and_writes_a_report(tmp_path):
+def test_analyze_prints_json_and_writes_a_report(run, tmp_path):
     text = "\n".join(map(str, systems.henon(600)))
-    result = run("analyze", "-", "--json", "--dt", 0.5, "--out", tmp_path, input=text)
+    result = run("analyze", "-", "--json", "--dt", 0.5, "--out", tmp_path, rows=text)
     found = json.loads(result.stdout)
     assert (found["samples"], found["verdict"], found["delay"]["value"]) == (600, "chaotic", 1)
     assert found["lyapunov"]["exponents"][0] == pytest.approx(0.42 / 0.5, rel=0.15)
@@ -84,6 +77,7 @@ def test_search_writes_its_four_files(searched):
 def test_the_report_is_one_small_offline_page_in_which_names_stay_text(searched):
     page = (searched[0] / "run/report.html").read_text("utf-8")
     assert len(page) < 3e6
+    assert "could not be drawn" not in page  # whatever the user's style
     assert "<script" not in page
     assert "&lt;script&gt;" in page
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
@@ -105,19 +99,19 @@ def test_the_report_fits_a_screen_and_shows_every_figure(searched, tmp_path, wid
     assert seen["heading"] == f"Forecast of {HOSTILE}"
 
 
-def test_forecast_repeats_the_searchs_forecast_from_the_model_file(searched):
+def test_forecast_repeats_the_searchs_forecast_from_the_model_file(run, searched):
     folder = searched[0]
     result = run("forecast", folder / "run/model.lagwise", folder / "sales.csv")
     assert result.stdout == (folder / "run/forecast.csv").read_text()
 
 
-def test_drivers_that_the_file_lacks_are_forecast_with_a_warning(searched):
+def test_drivers_that_the_file_lacks_are_forecast_with_a_warning(run, searched):
     result = run("forecast", searched[0] / "run", "--horizon", 7)
     assert len(table(result.stdout)) == 7
     assert "drivers are missing for 7 of the 7" in result.stderr
 
 
-def test_a_finished_run_opens_with_its_history_front_and_winners(searched):
+def test_a_finished_run_opens_with_its_history_front_and_winners(run, searched):
     folder = searched[0] / "run"
     search = lagwise.load(folder).search_
     for name in ("history", "front", "winners"):
@@ -125,10 +119,12 @@ def test_a_finished_run_opens_with_its_history_front_and_winners(searched):
             getattr(lagwise.open_run(folder), name), getattr(search, name)
         )
     assert len(table(run("show", folder, "--csv", "history").stdout)) == len(search.history)
-    assert search.members[0].name in run("show", folder).stdout
+    shown = run("show", folder).stdout
+    assert search.members[0].name in shown
+    assert {"History", "Pareto front", "Winners"} <= set(shown.splitlines())
 
 
-def test_a_folder_of_another_run_is_refused_and_left_untouched(searched):
+def test_a_folder_of_another_run_is_refused_and_left_untouched(run, searched):
     folder, arguments, _ = searched
     before = {path: path.read_bytes() for path in (folder / "run").iterdir()}
     assert "its horizon is 4, not 5" in run(*arguments[:-1], 5, code=2).stderr
@@ -151,7 +147,7 @@ def test_a_folder_of_another_run_is_refused_and_left_untouched(searched):
     ids=["empty", "constant", "short", "text", "infinite", "column"],
 )
 @pytest.mark.parametrize("command", [["analyze"], ["search", "--horizon", 2]])
-def test_bad_input_exits_with_2_and_a_reason(tmp_path, command, content, flags, message):
+def test_bad_input_exits_with_2_and_a_reason(run, tmp_path, command, content, flags, message):
     (tmp_path / "bad.csv").write_text(content)
     result = run(*command, tmp_path / "bad.csv", *flags, "--out", tmp_path / "out", code=2)
     assert re.search(f"Error: .*{message}", result.stderr)
@@ -168,7 +164,7 @@ def shops(tmp_path_factory):
     return path
 
 
-def test_many_series_are_diagnosed_past_a_bad_one(shops, tmp_path):
+def test_many_series_are_diagnosed_past_a_bad_one(run, shops, tmp_path):
     result = run("analyze", shops, "--out", tmp_path)
     assert table(result.stdout).unique_id.tolist() == ["north", f"'{HOSTILE}"]
     assert "flat failed: The series is constant" in result.stderr
@@ -177,8 +173,7 @@ def test_many_series_are_diagnosed_past_a_bad_one(shops, tmp_path):
     assert all((tmp_path / link).exists() for link in links)
 
 
-def test_many_series_are_searched_resumed_and_forecast(shops, tmp_path, monkeypatch):
-    monkeypatch.setitem(EFFORTS, "quick", Effort(0.5, 6, 2, 80, 500))
+def test_many_series_are_searched_resumed_and_forecast(run, shops, tmp_path, monkeypatch):
     arguments = ["search", shops, "--horizon", 3, "--effort", "quick", "--out", tmp_path]
     run(*arguments)
     text = (tmp_path / "forecast.csv").read_text()
@@ -194,7 +189,7 @@ def test_many_series_are_searched_resumed_and_forecast(shops, tmp_path, monkeypa
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("lagwise.cli", "numpy pandas"), ("dynsys", "matplotlib pandas statsmodels")],
+    [("lagwise.cli", "numpy pandas"), ("dynsys", "matplotlib nolds pandas statsmodels")],
 )
 def test_imports_stay_light(module, heavy):
     code = f"import sys, {module}; print([m for m in {heavy.split()} if m in sys.modules])"

@@ -3,22 +3,16 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from dynsys import systems
-from lagwise.cli import app
 
 NOISE = np.random.default_rng(0).normal(size=400)
 POND = pd.DataFrame(systems.coupled_logistic(400), columns=["algae", "rotifers"])
 
 
 @pytest.fixture
-def run(tmp_path):
-    def invoke(frame, *flags):
-        frame.to_csv(tmp_path / "in.csv", index=False)
-        return CliRunner().invoke(app, ["coupling", str(tmp_path / "in.csv"), *flags])
-
-    return invoke
+def run(run):
+    return lambda frame, *flags, **options: run("coupling", "-", *flags, rows=frame, **options)
 
 
 def test_the_driver_is_named_in_words_in_a_table_and_on_a_page(run, tmp_path):
@@ -49,6 +43,8 @@ def test_synchrony_is_said_to_hide_the_direction(run):
     [(POND[["algae"]], "two channels"), (POND.assign(copy=POND.algae), "'copy' duplicates")],
 )
 def test_bad_channels_are_refused_in_a_line(run, frame, cause):
-    result = run(frame)
-    assert result.exit_code == 2
-    assert cause in result.stderr
+    assert cause in run(frame, code=2).stderr
+
+
+def test_a_season_can_be_given(run):
+    assert run(POND, "--season", 12).stdout.startswith("algae drives rotifers")

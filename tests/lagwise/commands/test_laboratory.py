@@ -5,10 +5,8 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from dynsys import systems
-from lagwise.cli import app
 
 TRUE = np.vstack([systems.henon(50, all_variables=True, random_state=seed) for seed in range(6)])
 NOISY = TRUE + 0.04 * TRUE.std(axis=0) * np.random.default_rng(0).normal(size=TRUE.shape)
@@ -19,14 +17,12 @@ BOTH = "--channels", "=x,<y>$^$", "--trials", "run"
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def run(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def invoke(command, frame, *flags, code=0):
         frame.to_csv("in.csv", index=False)
-        result = CliRunner().invoke(app, [command, "in.csv", *flags], catch_exceptions=False)
-        assert result.exit_code == code, result.stderr
-        return result
+        return run(command, "in.csv", *flags, code=code)
 
     return invoke
 

@@ -3,35 +3,22 @@
 import io
 import re
 import shutil
+from dataclasses import replace
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import lagwise
-from genetic.effort import EFFORTS, Effort
-from lagwise.cli import app
 from lagwise.forecasting.wording import span
 from lagwise.report.page import Page, Picture, Section
 from lagwise.report.repeats import by_kind, merged
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")
 
-TINY = Effort(0.05, 2, 1, 30, 200)
 MONTHS = pd.date_range("2015-01-01", periods=66, freq="MS")
 VALUES = 200 + 30 * np.sin(np.arange(66) * np.pi / 6) + np.random.default_rng(0).normal(0, 3, 66)
 SALES = pd.DataFrame({"ds": MONTHS, "y": VALUES.round(1)})
-
-
-def run(*arguments, rows=None, code=0):
-    text = None if rows is None else rows.to_csv(index=False)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(EFFORTS, "standard", TINY)
-        result = CliRunner().invoke(app, list(map(str, arguments)), input=text)
-    assert result.exit_code == code, result.stderr or result.exception
-    return result
 
 
 def words(page):
@@ -39,10 +26,9 @@ def words(page):
 
 
 @pytest.fixture(scope="module")
-def searched(tmp_path_factory):
+def searched(run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight"}):
-        run("search", "-", "--horizon", 3, "--out", folder, rows=SALES[:60].drop(index=20))
+    run("search", "-", "--horizon", 3, "--out", folder, rows=SALES[:60].drop(index=20))
     return folder
 
 
@@ -68,18 +54,19 @@ def test_the_report_opens_with_the_answer_in_the_series_own_calendar(searched):
     assert places == sorted(places)
 
 
-def test_the_report_ignores_the_users_style_and_says_each_thing_once(searched):
+def test_the_report_says_each_thing_once(searched):
     text = words((searched / "report.html").read_text("utf-8"))
     assert "could not be drawn" not in text
     assert len(re.findall(r"left as a gap|values are missing", text)) == 1
     assert text.count("naive forecast : one that") == 1
 
 
-def test_python_gives_the_commands_words_and_keeps_names_as_text(searched, tmp_path):
+def test_python_gives_the_commands_words_and_keeps_names_as_text(searched, quickly, tmp_path):
     auto = lagwise.load(searched)
     assert auto.summary()[0] in words((searched / "report.html").read_text("utf-8"))
-    auto.name_, auto.diagnosis_ = "<b>$\\bad$", None  # the diagnosis's figures are slow to draw
-    auto.report(path := tmp_path / "new" / "page.html", horizon=40)
+    auto.training_ = replace(auto.training_, name="<b>$\\bad$")
+    with quickly():
+        auto.report(path := tmp_path / "new" / "page.html", horizon=40)
     page = path.read_text("utf-8")
     assert "Forecast of &lt;b&gt;$" in page
     assert "Apr 2023" in page
@@ -87,7 +74,7 @@ def test_python_gives_the_commands_words_and_keeps_names_as_text(searched, tmp_p
     assert "could not be drawn" not in page
 
 
-def test_the_forecast_is_written_before_any_figure(tmp_path, monkeypatch):
+def test_the_forecast_is_written_before_any_figure(run, tmp_path, monkeypatch):
     monkeypatch.setattr(Page, "html", None)
     run("search", "-", "--horizon", 1, "--out", tmp_path, rows=SALES[:20], code=1)
     assert run("forecast", tmp_path).stdout == (tmp_path / "forecast.csv").read_text()
@@ -100,20 +87,20 @@ def test_a_figure_that_fails_costs_only_itself():
 
 
 @pytest.mark.parametrize("rows", [slice(60, 61), slice(60, 63), slice(55, 63), slice(0, 63)])
-def test_appended_rows_give_the_forecast_of_the_whole_series(model, rows):
+def test_appended_rows_give_the_forecast_of_the_whole_series(run, model, rows):
     whole = SALES[: rows.stop].drop(index=20)
     result = run("forecast", model, "-", "--append", rows=SALES[rows])
     assert result.stdout == run("forecast", model, "-", rows=whole).stdout
     assert ("already holds" in result.stderr) == (rows.start < 60)
 
 
-def test_rows_without_dates_go_on_after_any_that_repeat_the_end(model):
+def test_rows_without_dates_go_on_after_any_that_repeat_the_end(run, model):
     result = run("forecast", model, "-", "--append", "--level", 50, rows=SALES[["y"]][52:62])
     assert result.stdout.startswith("ds,forecast,lo-50,hi-50\n2020-03-01")
     assert "already holds 8 rows" in result.stderr
 
 
-def test_update_saves_and_may_be_run_twice(model):
+def test_update_saves_and_may_be_run_twice(run, model):
     first = run("forecast", model, "-", "--update", rows=SALES[60:])
     auto = lagwise.load(model)
     assert {len(member.training_) for member in auto.committee_.members_} == {66}
@@ -131,12 +118,12 @@ def test_update_saves_and_may_be_run_twice(model):
     ],
     ids=["gap", "revised", "other days"],
 )
-def test_rows_that_do_not_fit_are_refused_and_nothing_is_saved(model, rows, message):
+def test_rows_that_do_not_fit_are_refused_and_nothing_is_saved(run, model, rows, message):
     assert re.search(message, run("forecast", model, "-", "--update", rows=rows, code=2).stderr)
     assert len(lagwise.load(model).training_) == 60
 
 
-def test_many_series_give_each_warning_once_and_are_updated_together(tmp_path):
+def test_many_series_give_each_warning_once_and_are_updated_together(run, tmp_path):
     def shops(a, b):
         return pd.concat([SALES[a].assign(unique_id="a"), SALES[b].assign(unique_id="b")])
 

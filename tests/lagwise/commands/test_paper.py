@@ -10,12 +10,10 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
-from typer.testing import CliRunner
 
 import dynsys
 import lagwise
 from dynsys import systems
-from lagwise.cli import app
 from lagwise.diagnosis.methods import SOURCES
 from lagwise.report.charts import draw_series
 from lagwise.report.page import Page, Picture
@@ -25,18 +23,12 @@ T = np.arange(600)
 VOLTS = (systems.henon(600) + 0.4 * np.sin(2 * np.pi * 50 * T / 1000)).round(5)
 
 
-def run(*arguments, text=None, code=0):
-    result = CliRunner().invoke(app, list(map(str, arguments)), input=text)
-    assert result.exit_code == code, result.stderr or result.exception
-    return result
-
-
 @pytest.fixture(scope="module")
-def out(tmp_path_factory):
+def out(run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     rows = "".join(f"{t},{v}\n" for t, v in zip(T, VOLTS, strict=True))
     flags = "--delay 1 --dimension 4 --surrogates 19 --no-despike --seed 3 --figures svg"
-    run("analyze", "-", *flags.split(), "--out", folder, text=f"time,=U\nms,V\n{rows}")
+    run("analyze", "-", *flags.split(), "--out", folder, rows=f"time,=U\nms,V\n{rows}")
     return folder
 
 
@@ -77,9 +69,10 @@ def test_the_sources_are_those_of_the_bibliography():
         assert place in " ".join(text.split(f"#### {name}\n")[1].split("####")[0].split())
 
 
-def test_python_writes_the_same_report(tmp_path):
+def test_python_writes_the_same_report(quickly, tmp_path):
     found = lagwise.analyze(pd.Series(VOLTS[:200], name="<b>"), fs=250, surrogates=0)
-    found.report(tmp_path / "new" / "page.html")
+    with quickly():
+        found.report(tmp_path / "new" / "page.html")
     page = (tmp_path / "new" / "page.html").read_text("utf-8")
     assert "Diagnosis of &lt;b&gt;" in page
     assert "taken at 250 Hz" in page
@@ -91,7 +84,7 @@ def test_python_writes_the_same_report(tmp_path):
     ("flags", "message"),
     [(["--figures", "pdf"], "--out"), (["--fs", "10", "--dt", "2"], "not both")],
 )
-def test_flags_that_lack_or_exclude_another(flags, message):
+def test_flags_that_lack_or_exclude_another(run, flags, message):
     assert message in run("analyze", "example:henon", *flags, code=2).stderr
 
 
