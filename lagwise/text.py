@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
-MAX_FILE_NAME = 40
+MAX_NAME = 40  # the characters that a file's name or an axis takes of one
 
 
 def printable(text: str) -> str:
@@ -17,7 +17,7 @@ def printable(text: str) -> str:
 
 def file_name(number: int, name: str) -> str:
     """Safe on every system. The number keeps apart names that differ only in case or symbols."""
-    return f"{number}-{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:MAX_FILE_NAME]}".rstrip("-")
+    return f"{number}-{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:MAX_NAME]}".rstrip("-")
 
 
 def as_csv(frame: "pd.DataFrame") -> str:

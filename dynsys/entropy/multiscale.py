@@ -1,17 +1,17 @@
 """Multiscale entropy: the sample entropy of a series that is averaged over longer and longer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dynsys.checks import TooShortError, as_count, as_dimension, as_limit, as_positive
 from dynsys.door import Samples, as_channel
 from dynsys.entropy.sample import FEWEST_MATCHES, MAX_VECTORS, count_matches
-from dynsys.result import DATA, Axes, Result, record, sampled
+from dynsys.result import DATA, Axes, Result, judged, record, sampled
 from dynsys.series import Floats, Integers
 
-MINIMUM_POINTS = 20
 SCALES = 20
-MOST_SCALES = 1000
 
 
 @record
@@ -97,7 +97,7 @@ def multiscale_entropy(
     >>> multiscale_entropy(noise, [1, 4]).entropies.round(1)
     array([2.5, 1.8])
     """
-    recording = as_channel(x, MINIMUM_POINTS, trials).standardised
+    recording = as_channel(x, trials=trials).standardised
     dimension, tolerance = as_dimension(dimension), as_positive(tolerance, "tolerance")
     max_vectors = as_limit(max_vectors, "max_vectors")
     parts = [recording.series[trial] for trial in recording.stretches]
@@ -124,14 +124,13 @@ def multiscale_entropy(
         vectors=counts,
         dimension=dimension,
         tolerance=tolerance,
-        reliable=bool(is_enough),
-        reason=note if is_enough else scarce,
+        **judged("" if is_enough else scarce, note),
     )
 
 
-def _as_scales(scales: ArrayLike) -> list[int]:
+def _as_scales(scales: ArrayLike) -> Sequence[int]:
     if np.ndim(scales) == 0:
-        return list(range(1, as_count(scales, "scales", 1, MOST_SCALES) + 1))
+        return range(1, as_count(scales, "scales") + 1)
     if not np.size(scales):
         raise ValueError("scales is empty. Pass one scale or more, or leave it out.")
     return [as_count(scale, "Each scale") for scale in np.ravel(scales).tolist()]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from dynsys.checks import TooShortError, as_dimension, as_limit, as_positive
 from dynsys.door import Samples, as_channel
 from dynsys.kernels.compiled import bare_kernel
-from dynsys.result import DATA, Axes, Result, record, sampled
+from dynsys.result import DATA, Axes, Result, judged, record, sampled
 from dynsys.series import Floats, thinned
 from dynsys.state_space import delay_space
 
@@ -102,8 +102,7 @@ def sample_entropy(
         dimension=dimension,
         tolerance=tolerance,
         vectors=vectors,
-        reliable=bool(longer >= FEWEST_MATCHES),
-        reason=scarce if longer < FEWEST_MATCHES else sampled(vectors, len(space)),
+        **judged(scarce if longer < FEWEST_MATCHES else "", sampled(vectors, len(space))),
     )
 
 

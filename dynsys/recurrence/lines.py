@@ -1,6 +1,5 @@
 """The lengths of a recurrence plot's lines, counted without building the plot."""
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from dynsys.kernels import pairs
 from dynsys.kernels.compiled import bare_kernel, inner_kernel
 from dynsys.kernels.pairs import TILE, Counts, Ranks, Words, between, bits_from
-from dynsys.kernels.threads import in_blocks
+from dynsys.kernels.threads import in_threads, usable_threads
 from dynsys.kernels.vectors import LINE, count_bits, load, store
 from dynsys.series import Floats, Integers
 
-# Each block of tiles fills three histograms as long as the series.
-MOST_BLOCKS, FEWEST_TILES = 16, 8
+FEWEST_TILES = 8  # that are worth a thread
 
 
 class Lines(NamedTuple):
@@ -46,17 +44,17 @@ def _count(points: Floats, radius: float, theiler: int, rows: int, first: int) -
     order, ordered = pairs.sort_coordinates(points)
     ranges = pairs.rank_ranges(order, ordered, np.array([radius]))[:rows]
     starts = range(first, len(points), TILE)
+    threads = max(1, min(usable_threads(), len(starts) // FEWEST_TILES))
 
-    def count(block: slice) -> Integers:
+    def count(thread: int) -> Integers:
         counts = np.zeros((3, len(points) + 1), dtype=np.int64)
-        for start in starts[block]:
+        for start in starts[thread::threads]:
             sets, below = pairs.tile_sets(order, start)
             words, began = np.zeros((2, LINE), np.uint64), np.zeros((2, TILE), np.int64)
             _count_tile(points, radius, theiler, ranges, start, sets, below, words, began, counts)
         return counts
 
-    size = max(FEWEST_TILES, -(-len(starts) // MOST_BLOCKS))
-    return reduce(np.add, in_blocks(count, len(starts), size))
+    return np.sum(in_threads(count, range(threads)), axis=0)
 
 
 @inner_kernel

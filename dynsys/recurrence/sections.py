@@ -13,7 +13,6 @@ from dynsys.result import BULKY, DATA, FAINT, Axes, GeometricResult, Result, jud
 from dynsys.series import EXACT, Floats, Integers, spread
 from dynsys.state_space import StateSpace, delay_space
 
-MINIMUM_POINTS = 20
 FEWEST_DIMENSIONS = 3  # in which a flow can be chaotic
 # Noise jitters across a plane and makes small peaks, so a turn must swing this far (s.d.).
 SWING = 0.25
@@ -222,7 +221,7 @@ def return_map(
     """
     from scipy.signal import find_peaks  # half a second to import
 
-    recording = as_channel(x, MINIMUM_POINTS, trials)
+    recording = as_channel(x, trials=trials)
     series, seen = recording.series, np.flatnonzero(~np.isnan(recording.series))
     least = as_positive(prominence, "prominence") * spread(series)
     stretches = _stretches(seen, recording)
@@ -240,7 +239,7 @@ def _in_own_units(
 ) -> StateSpace:
     if isinstance(x, StateSpace):
         return as_space(x, dimension, delay, None, trials)
-    recording = as_recording(x, MINIMUM_POINTS, trials)
+    recording = as_recording(x, trials=trials)
     least = FEWEST_DIMENSIONS if dimension is None else 1
     if dimension is None and recording.channels > 1:
         dimension = recording.channels

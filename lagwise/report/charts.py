@@ -9,9 +9,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from dynsys.result import CHOSEN, DATA, axes
 from dynsys.series import Floats, Integers
+from lagwise.text import MAX_NAME
 
 MAX_DRAWN = 4000
-MAX_LABEL = 40
 WIDE = (9, 3)
 
 
@@ -29,8 +29,8 @@ def draw_series(y: pd.Series, ax: Axes | None) -> Axes:
         ax.xaxis.set_major_locator(locator := AutoDateLocator(times.tz))
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, times.tz))
     time_name = "date" if is_dated else y.index.name or "sample"
-    ax.set_xlabel(str(time_name)[:MAX_LABEL], parse_math=False)
-    ax.set_ylabel(str(y.name or "value")[:MAX_LABEL], parse_math=False)
+    ax.set_xlabel(str(time_name)[:MAX_NAME], parse_math=False)
+    ax.set_ylabel(str(y.name or "value")[:MAX_NAME], parse_math=False)
     ax.margins(x=0.005)
     return ax
 
@@ -59,7 +59,7 @@ def draw_channels(series: Sequence[pd.Series], ax: Axes | None) -> Axes:
     for y in series:
         draw_series(y, ax)
     drawn = ax.get_legend_handles_labels()[0]
-    names = [str(y.name)[:MAX_LABEL] for y in series]
+    names = [str(y.name)[:MAX_NAME] for y in series]
     for number, artist in enumerate(drawn):
         artist.set(color=f"C{number}", label=names[number])
     for text in ax.legend(drawn, names).get_texts():

@@ -198,7 +198,7 @@ def test_exponents_of_a_constant_jacobian_are_its_log_eigenvalues():
 
 
 def threaded_results():
-    x = systems.lorenz(5000)
+    x = systems.lorenz(9000)
     return [
         dynsys.correlation_sum(x, 3, 8, [1.0, 2.0], 50).tolist(),
         dynsys.largest_lyapunov(x, 3, 8, 50, 40).to_dict(),

@@ -9,6 +9,7 @@ from types import ModuleType
 
 import pytest
 
+from dynsys.recurrence.quantification import LineMeasures
 from dynsys.result import GeometricResult, Result, TimedResult
 from genetic import codec
 from nets import Forecaster
@@ -21,6 +22,7 @@ BASES = (
     Result,
     GeometricResult,
     TimedResult,
+    LineMeasures,
     Transform,
     LocalModel,
     RecurrentNetwork,
