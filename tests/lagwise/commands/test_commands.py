@@ -20,13 +20,13 @@ from dynsys import systems
 COLUMNS = ["ds", "forecast", "lo-80", "hi-80", "lo-95", "hi-95"]
 HOSTILE = "=<script>alert(1)</script> $\\bad$ ../x"
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
-PROBE = """<meta charset="utf-8"><title></title><iframe width="%d" srcdoc="%s" onload="
+FRAME = """<iframe width="%d" srcdoc="%s" onload="
   const page = this.contentDocument, root = page.documentElement;
-  document.title = JSON.stringify({
+  document.title = JSON.stringify([...JSON.parse(document.title), {
     overflow: root.scrollWidth - root.clientWidth,
     drawn: [...page.images].filter(image => image.naturalWidth && image.width > 250).length,
     heading: page.querySelector('h1').textContent,
-  })"></iframe>"""
+  }])"></iframe>"""
 
 
 def table(text):
@@ -84,19 +84,19 @@ def test_the_report_is_one_small_offline_page_in_which_names_stay_text(searched)
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
-@pytest.mark.parametrize("width", [1280, 360])
-def test_the_report_fits_a_screen_and_shows_every_figure(searched, tmp_path, width):
+def test_the_report_fits_a_screen_and_a_phone_and_shows_every_figure(searched, tmp_path):
     page = (searched[0] / "run/report.html").read_text("utf-8")
-    (probe := tmp_path / "probe.html").write_text(PROBE % (width, html.escape(page)), "utf-8")
+    frames = "".join(FRAME % (width, html.escape(page)) for width in (1280, 360))
+    probe = tmp_path / "probe.html"
+    probe.write_text(f'<meta charset="utf-8"><title>[]</title>{frames}', "utf-8")
     flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--no-first-run"]
     flags += ["--disable-component-update", f"--user-data-dir={tmp_path / 'profile'}"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     line = [CHROMIUM, *flags, "--dump-dom", probe.as_uri()]
     dom = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120).stdout
     seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
-    assert seen["overflow"] == 0
-    assert seen["drawn"] == page.count("<img") > 12
-    assert seen["heading"] == f"Forecast of {HOSTILE}"
+    assert (figures := page.count("<img")) > 12
+    assert seen == [{"overflow": 0, "drawn": figures, "heading": f"Forecast of {HOSTILE}"}] * 2
 
 
 def test_forecast_repeats_the_searchs_forecast_from_the_model_file(run, searched):

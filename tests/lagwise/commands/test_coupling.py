@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lagwise
 from dynsys import systems
+from lagwise.diagnosis.coupling import Coupling
 
 NOISE = np.random.default_rng(0).normal(size=400)
 POND = pd.DataFrame(systems.coupled_logistic(400), columns=["algae", "rotifers"])
@@ -44,6 +46,12 @@ def test_synchrony_is_said_to_hide_the_direction(run):
 )
 def test_bad_channels_are_refused_in_a_line(run, frame, cause):
     assert cause in run(frame, code=2).stderr
+
+
+def test_the_result_shows_its_sentences_and_pairs_with_names_as_text():
+    found = Coupling.of(lagwise.read(POND.rename(columns={"algae": "<b>"}), channels="all"))
+    assert repr(found).startswith("<b> drives rotifers")
+    assert "<td>&lt;b&gt;</td>" in found._repr_html_()
 
 
 def test_a_season_can_be_given(run):

@@ -65,6 +65,7 @@ def test_python_gives_the_commands_words_and_keeps_names_as_text(searched, quick
     auto = lagwise.load(searched)
     assert auto.summary()[0] in words((searched / "report.html").read_text("utf-8"))
     auto.training_ = replace(auto.training_, name="<b>$\\bad$")
+    auto.diagnosis_ = None  # its figures are many
     with quickly():
         auto.report(path := tmp_path / "new" / "page.html", horizon=40)
     page = path.read_text("utf-8")
