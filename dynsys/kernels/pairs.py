@@ -107,8 +107,9 @@ def bits_from(position: int) -> np.uint64:
 @inner_kernel
 def between(sets: Words, below: Counts, c: int, low: int, high: int) -> Any:
     """The bit set of the tile's vectors whose coordinate c ranks from `low` to under `high`."""
-    first, last = below[c, np.uint32(low)], below[c, np.uint32(high)]
-    return load(sets[c], first, 0, LINE) ^ load(sets[c], last, 0, LINE)
+    base = c * (TILE + 1)  # offsets from the first set compile to shifts, and rows do not
+    first, last = base + below[c, np.uint32(low)], base + below[c, np.uint32(high)]
+    return load(sets, 0, LINE * first, LINE) ^ load(sets, 0, LINE * last, LINE)
 
 
 @bare_kernel
@@ -163,9 +164,9 @@ def _count(
             # An empty row is empty at every smaller radius, and in every higher dimension.
             for radius in range(radii - 1, least - 1, -1):
                 k = np.uint64(radius)
-                bits = load(words, radius if c else radii, 0, LINE)
+                bits = load(words, 0, LINE * (radius if c else radii), LINE)
                 bits &= between(sets, below, c, ranges[row, c, k, 0], ranges[row, c, k, 1])
-                store(words, radius, 0, bits)
+                store(words, 0, LINE * radius, bits)
                 close = count_bits(bits)
                 if not close:
                     least = radius + 1
