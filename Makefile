@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Nothing is compiled at install, so each process would otherwise compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test
 

@@ -73,7 +73,7 @@ def _results(
                 break
             settings = holdout, seed, work, effort.max_patterns, bred // effort.population
             pending.append(f"network {bred}: {birth.genome.key}")
-            queue.submit(pending[-1], partial(evaluate, *birth, *settings))
+            queue.submit(pending[-1], partial(evaluate, birth.genome, birth.parent, *settings))
             bred += 1
         if not pending:
             return

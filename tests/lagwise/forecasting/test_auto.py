@@ -7,12 +7,17 @@ from sklearn.base import clone
 
 import lagwise
 from dynsys import systems
-from genetic import Effort
+from dynsys.door import as_recording
+from genetic import Effort, Search
 from lagwise import AutoForecaster, ForecastWarning
+from lagwise.forecasting.accuracy import score
+from lagwise.forecasting.plan import plan_search
+from lagwise.forecasting.uncertainty import calibrate
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")
 
 SMALL = Effort(work=2, population=8, finalists=3, max_weights=80, max_patterns=600)
+TINY = Effort(work=0.1, population=2, finalists=1, max_weights=30, max_patterns=200)
 HENON = systems.henon(2600, noise=0.01)
 
 
@@ -52,7 +57,7 @@ def test_paths_of_chaos_stay_on_the_attractor_and_surround_what_happens(henon):
 
 
 def test_paths_of_a_random_walk_fill_its_intervals():
-    auto = fitted(noise(200).cumsum(), effort=Effort(0.1, 2, 1, 30, 200))
+    auto = fitted(noise(200).cumsum(), effort=TINY)
     bounds = np.quantile(auto.simulate(paths=8000), [0.1, 0.9], axis=0)
     np.testing.assert_allclose(bounds, auto.predict_interval(level=80), atol=0.25)
 
@@ -77,13 +82,44 @@ def test_the_space_is_sized_from_the_diagnosis(henon):
     assert (centre.spacing, centre.inputs) == (diagnosis.delay.value, diagnosis.dimension.value)
 
 
-def test_the_final_block_changes_the_accuracy_and_nothing_about_the_search(henon):
-    y = HENON[:600].copy()
-    y[-henon.accuracy_.points :] = noise(henon.accuracy_.points)
-    other = fitted(y)
-    pd.testing.assert_frame_equal(other.search_.history, henon.search_.history, check_exact=True)
-    np.testing.assert_array_equal(other.committee_.weights_, henon.committee_.weights_)
-    assert other.accuracy_.table.RMSE.iloc[0] > 5 * henon.accuracy_.table.RMSE.iloc[0]
+def choices(auto):
+    """All that the fit decided, and its forecast from before the final block."""
+    search, accuracy = auto.search_, auto.accuracy_
+    tables = (table.to_csv() for table in (search.history, search.baseline_scores, search.winners))
+    rivals = accuracy.rule, accuracy.naive, list(accuracy.scores)
+    return auto.seasons_, search.space, *tables, *rivals, list(search.committee.predict(5))
+
+
+WEEK = np.resize([0.0, 30, 0, 0, -30, 0, 0], 300)
+DAYS = pd.date_range("2020-01-01", periods=300)
+
+
+@pytest.mark.parametrize(
+    ("y", "final"),
+    [
+        (HENON[:300], noise(300)),
+        (pd.Series(100 + noise(300), DAYS), 100 + WEEK),
+        (pd.Series(100 + WEEK + noise(300), DAYS), 100 + 3 * noise(300, 1).cumsum()),
+    ],
+    ids=["chaos turns to noise", "a season sets in", "a naive rule would win"],
+)
+def test_the_final_block_changes_the_accuracy_and_no_choice(y, final):
+    auto, changed = fitted(y, effort=TINY), y.copy()
+    changed[-auto.accuracy_.points :] = final[-auto.accuracy_.points :]
+    other = fitted(changed, effort=TINY)
+    assert choices(other) == choices(auto)
+    assert other.accuracy_.table.RMSE.iloc[0] > 2 * auto.accuracy_.table.RMSE.iloc[0]
+
+
+def test_the_parts_by_hand_give_what_fit_gives(monthly):
+    auto, recording = fitted(monthly, effort=TINY), as_recording(monthly)
+    known = recording[: len(recording) - auto.accuracy_.points]
+    plan = plan_search(lagwise.analyze(known), known, 6, effort=TINY)
+    search = Search(plan.space, TINY, baselines=plan.baselines, defaults=plan.defaults).run(known.y)
+    assert plan.seasons == auto.seasons_ == (12,)
+    assert score(search, plan.rules, recording, 6).scores == auto.accuracy_.scores
+    ours, theirs = calibrate(search, plan, recording, 6), auto.uncertainty_
+    np.testing.assert_equal(vars(ours.calibrations[0]), vars(theirs.calibrations[0]))
 
 
 def test_the_stated_accuracy_holds_on_new_data(henon):

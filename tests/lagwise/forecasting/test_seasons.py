@@ -1,4 +1,4 @@
-"""Seasons, holidays and the naive guard, from the search for them to the forecast."""
+"""Seasons, holidays and naive rules, from the search for them to the forecast."""
 
 from types import SimpleNamespace
 
@@ -6,7 +6,6 @@ import holidays
 import numpy as np
 import pandas as pd
 import pytest
-from lagwise.forecasting.guard import naive_forecasts, unbeaten_lag
 from scipy.signal import lfilter
 
 import dynsys
@@ -16,7 +15,6 @@ from dynsys.door import as_recording
 from dynsys.linear.harmonics import season_p_value
 from dynsys.recording import Recording
 from genetic import Effort, Genome
-from genetic.fitness import Holdout
 from lagwise.forecasting.seasons import in_words, rule_name, seasons_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")
@@ -131,30 +129,19 @@ def test_a_list_of_levels_gives_a_table(shop):
         auto.predict_interval(5, [80, 120])
 
 
-def test_when_nothing_beats_a_naive_rule_the_forecast_is_that_rule():
-    y = 100 + noise(1400).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
+def test_where_a_naive_rule_is_the_truth_the_forecast_follows_it():
+    y = 100 + noise(420).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
+    np.testing.assert_allclose(fitted(y, 7, season=7).predict(), y[-7:], atol=0.3)
+
+
+def test_a_naive_rule_that_nothing_comes_near_is_named_as_the_forecast():
+    changes = np.zeros(420)
+    changes[:280] = noise(280)
+    y = 100 + changes.reshape(-1, 7).cumsum(axis=0).ravel()  # the weeks come to repeat exactly
     auto = fitted(y, 7, season=7)
     np.testing.assert_array_equal(auto.predict(14), np.tile(y[-7:], 2))
     assert "Nothing beat the naive rule of repeating the value 7 steps" in auto.accuracy_.summary()
     assert auto.search_.winners.name.tolist() == ["SeasonalNaive(season=7)"]
-
-
-@pytest.mark.parametrize(
-    ("points", "earlier", "final", "lag"),
-    [(600, 0.8, 0.8, None), (600, 1.1, 1.1, 1), (600, 0.3, 1.5, 1), (16, 1.3, 1.3, None)],
-    ids=["ahead", "behind", "clearly behind of late", "too few errors to tell"],
-)
-def test_the_guard_weighs_the_evidence(points, earlier, final, lag):
-    history = Recording.of(noise(2 * points).cumsum())
-    blocks = [
-        Holdout.of(history[: points * 3 // 2], points, 1),
-        Holdout.of(history, points * 3 // 2, 1),
-    ]
-    forecasts = []
-    for block, ratio in zip(blocks, (earlier, final), strict=True):
-        errors = naive_forecasts(block, 1) - block.actual
-        forecasts.append(block.actual + ratio * errors[::-1])
-    assert unbeaten_lag(blocks, forecasts, [1], 1) == lag
 
 
 def test_a_short_series_with_trend_season_and_a_driver_beats_exponential_smoothing():

@@ -65,6 +65,7 @@ def test_each_kind_of_version_2_model_gives_its_forecast_intervals_and_paths(nam
         assert model.summary()[0] == expected["summary"][0]
 
 
+@pytest.mark.filterwarnings("ignore::lagwise.ForecastWarning")
 def test_a_version_2_run_that_fell_back_on_a_naive_rule_still_does(tmp_path):
     old = lagwise.load(VERSION_2 / "rule.lagwise")
     shutil.copy(VERSION_2 / "rule.sqlite", tmp_path / "journal.sqlite")
@@ -115,11 +116,12 @@ def test_an_unfinished_stored_run_is_shown_but_not_carried_on(stored, journal):
     with closing(sqlite3.connect(journal)) as db, db:
         first = "SELECT min(position) FROM records WHERE key LIKE 'network %'"
         db.execute(f"DELETE FROM records WHERE position >= 5 + ({first})")
+        (kept,) = db.execute("SELECT count(*) FROM records WHERE key LIKE 'network %'").fetchone()
     before = journal.read_bytes()
     result = search_again(stored, journal.parent)
     assert result.exit_code == 2
     assert "another release" in " ".join(result.stderr.split())
     assert journal.read_bytes() == before
     stopped = lagwise.open_run(journal.parent)
-    assert len(stopped.candidates) == 5
+    assert len(stopped.candidates) == kept > 0
     assert len(stopped.baselines) == len(lagwise.load(stored).search_.baselines)

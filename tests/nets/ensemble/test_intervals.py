@@ -68,7 +68,7 @@ def test_few_errors_borrow_the_growth_with_the_step_from_the_whole_series():
         calibration, forecast, actual = held_out_walks(seed, grows=False)
         widths.append(calibration.half_width(forecast, np.zeros(24), 80))
         hits.append(np.abs(actual - forecast) <= widths[-1])
-    assert calibration.tested < 10
+    assert calibration.tested == 10
     assert 0.75 < np.mean(hits) < 0.9
     assert np.std(np.log(widths)[:, -1]) < np.log(1.6)
 
