@@ -34,6 +34,8 @@ def upgraded(name: str, state: dict[str, Any], build: Build) -> Any:
         return build("dynsys.Recording", _recording(**state))
     if "training_" in state:
         state = _labelled(**state)
+    if "predictor_" in state:  # a local model of the first release averaged no others
+        state = {"others_": []} | state
     if name == "lagwise.AutoForecaster":
         state = _auto(build, **state)
     return build(name, state)

@@ -7,6 +7,7 @@ from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, as_season
 from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons
+from nets.transforms.transformed import through
 
 
 @dataclass(repr=False, eq=False)
@@ -42,14 +43,12 @@ class SeasonallyAdjusted(Univariate):
         self._fit_adjusted(self._adjusted(history))
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        forecast = self._forecast_adjusted(self._adjusted(history), origins, horizon)
-        adjustment = self.adjustment_
-        return adjustment._invert(forecast, history, origins) if adjustment else forecast
+        transforms = [self.adjustment_] if self.adjustment_ else []
+        return through(transforms, self._forecast_adjusted, history, origins, horizon)
 
     def _reads_the_clock(self) -> bool:
         return self.adjustment_ is not None
 
     def _adjusted(self, history: Recording) -> Recording:
-        return (
-            history.with_values(self.adjustment_._apply(history)) if self.adjustment_ else history
-        )
+        adjustment = self.adjustment_
+        return history.with_values(adjustment._apply(history)) if adjustment else history

@@ -10,16 +10,15 @@ from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread, standardise
 from nets.base import Forecaster, as_season, require_length
 from nets.baselines.arma import Terms, best_arma, quiet_statsmodels
+from nets.baselines.smoother import MOST_FITTED, fitted_part
 from nets.transforms.deseasonalise import Deseasonalise, centred_average, has_two_seasons
 from nets.transforms.difference import Difference
-from nets.transforms.transformed import Transform, applied, inverted
+from nets.transforms.transformed import Transform, through
 
 MAX_ORDER, MAX_SEASONAL_ORDER, MAX_DIFFERENCES = 5, 1, 2
 MAX_SEASON = 24  # the filter's cost grows as the cube of the season
 STRONG_SEASON = 0.64  # the share of variance beyond which a season is differenced (Wang et al.)
-KPSS_LIMIT = 0.463  # the 5% point of the test of a steady level
 MIN_TESTED = 6
-MOST_VALUES = 2000  # enough to fix a dozen coefficients, and for the filter to forget its start
 
 
 @dataclass(repr=False, eq=False)
@@ -77,10 +76,11 @@ class ARIMA(Forecaster):
 
     def _fit(self, history: Recording) -> None:
         as_choice(self.constant, "constant", (None, True, False))
-        order, seasonal = _as_order(self.order, "order"), self._seasonal_order()
-        require_length(self, history, 3 + sum(order or ()))
-        season = as_season(self.season)
-        history = history.latest(max(MOST_VALUES, 3 * round(season or 1)))
+        order, season = _as_order(self.order, "order"), as_season(self.season)
+        seasonal = _as_order(self.seasonal_order, "seasonal_order")
+        if any(seasonal) and (not season or season % 1):
+            raise ValueError("seasonal_order needs a whole number of steps in a cycle. Set season.")
+        history = fitted_part(history, season)
         self.transforms_: list[Transform] = []
         if not seasonal and not (season and has_two_seasons(history, season)):
             seasonal = (0, 0, 0)
@@ -111,20 +111,22 @@ class ARIMA(Forecaster):
         return any(transform._reads_the_clock() for transform in self.transforms_)
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        first = max(int(origins.min()) - MOST_VALUES - self.warmup_, 0)
+        first = max(int(origins.min()) - MOST_FITTED - self.warmup_, 0)
         history, origins = history[first:], origins - first
         w, x = self._stationary(history)
         w, x = (w - self.centre_) / self.scale_, x / self.driver_scale_
         forecast = self.centre_ + self.scale_ * self.arma_.forecast(w, x, origins, horizon)
-        return inverted(self.transforms_, applied(self.transforms_, history), forecast, origins)
+        return through(self.transforms_, lambda *_: forecast, history, origins, horizon)
 
     def _stationary(self, history: Recording) -> tuple[Floats, Floats]:
         """The differenced series and drivers. A gap in a driver becomes one in the series."""
-        w, x = applied(self.transforms_, history)[-1].y, history.drivers
+        x = history.drivers
         for transform in self.transforms_:
+            history = history.with_values(transform._apply(history))
             if isinstance(transform, Difference) and x.size:
                 x = transform._apply(history.with_values(x)).reshape(x.shape)
-        return np.where(np.isnan(x[: len(w)]).any(axis=1), np.nan, w), np.nan_to_num(x)
+        is_gap = np.isnan(x[: len(history)]).any(axis=1)
+        return np.where(is_gap, np.nan, history.y), np.nan_to_num(x)
 
     def _differences(self, history: Recording, most: int) -> int:
         w, x = self._stationary(history)
@@ -146,12 +148,6 @@ class ARIMA(Forecaster):
         least = (*(order[::2] or (0, 0)), *(seasonal[::2] or (0, 0)), constant[0])
         big = tuple(MAX_SEASONAL_ORDER * (terms < lag) for terms in least[:2])
         return least, (*(order[::2] or (longest, longest)), *(seasonal[::2] or big), constant[1])
-
-    def _seasonal_order(self) -> Terms:
-        seasonal, season = _as_order(self.seasonal_order, "seasonal_order"), as_season(self.season)
-        if any(seasonal) and (not season or season % 1):
-            raise ValueError("seasonal_order needs a whole number of steps in a cycle. Set season.")
-        return seasonal
 
 
 def _as_order(order: Sequence[int] | None, name: str) -> Terms:
@@ -177,4 +173,5 @@ def _is_level(values: Floats) -> bool:
     with quiet_statsmodels():
         from statsmodels.tsa.stattools import kpss
 
-        return bool(kpss(values, nlags=int(3 * np.sqrt(len(values)) / 13))[0] < KPSS_LIMIT)
+        statistic, *_, limits = kpss(values, nlags=int(3 * np.sqrt(len(values)) / 13))
+    return bool(statistic < limits["5%"])

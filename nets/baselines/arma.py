@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dynsys.quiet import silenced
-from dynsys.series import Floats, Integers
+from dynsys.series import EXACT, Floats, Integers
 
 # (p, q, P, Q, constant): the ordinary and the seasonal terms, and 1 if there is a constant.
 Terms = tuple[int, ...]
@@ -86,9 +86,9 @@ def _fit(w: Floats, x: Floats, terms: Terms, season: int, is_forced: bool) -> Ar
     if count <= size + 1 and not is_forced:
         return None
     weights = np.linalg.lstsq(design[known], w[known], rcond=None)[0]
-    variance = np.mean((w[known] - design[known] @ weights) ** 2) + 1e-20  # exact fits tie
+    variance = np.mean((w[known] - design[known] @ weights) ** 2) + EXACT**2  # exact fits tie
     deviance, coefficients = count * (np.log(2 * np.pi * variance) + 1), np.zeros(sum(terms[:4]))
-    if len(coefficients) and variance > 2e-20:
+    if len(coefficients) and variance > 2 * EXACT**2:
         with quiet_statsmodels():
             model = _model(w, design if design.size else None, terms, season, True)
             try:

@@ -9,13 +9,10 @@ from dynsys.checks import as_choice
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Univariate, as_season, require_length
-from nets.baselines.smoother import MIN_POINTS, Smoother, fit_smoother
+from nets.baselines.smoother import Smoother, fit_smoother, fitted_part
+from nets.inputs.lags import MIN_PATTERNS
 from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons
 
-TRENDS = ("none", "damped", "linear")
-SEASONALS = ("none", "additive", "multiplicative")
-ERRORS = ("additive", "multiplicative")
-MOST_COMPARED = 2000  # values; on more than this one form wins outright
 MIN_WEIGHT = 0.01  # a form with less weight is not worth running
 
 
@@ -75,19 +72,19 @@ class ExponentialSmoothing(Univariate):
     error: str = "auto"
 
     def _fit(self, history: Recording) -> None:
-        require_length(self, history, MIN_POINTS)
-        seasons = self._seasons(history)
-        errors = self._allowed("error", ERRORS, history)
-        forms = list(product(errors, self._allowed("trend", TRENDS, history), seasons))
+        require_length(self, history, MIN_PATTERNS)
+        errors = self._allowed("error", ("additive", "multiplicative"), history)
+        trends = self._allowed("trend", ("none", "damped", "linear"), history)
+        seasons, part = self._seasons(history), fitted_part(history, self.season)
+        forms = list(product(errors, trends, seasons))
 
-        def fitted(part: Recording, error: str, trend: str, seasonal: str) -> Smoother:
-            return fit_smoother(part, trend, seasons[seasonal], error == "multiplicative")
+        def fitted(values: Recording, error: str, trend: str, seasonal: str) -> Smoother:
+            return fit_smoother(values, trend, seasons[seasonal], error == "multiplicative")
 
-        recent = history.latest(max(MOST_COMPARED, 3 * round(self.season or 1)))
-        smoothers = [fitted(recent, *form) for form in forms]
+        smoothers = [fitted(part, *form) for form in forms]
         weights = akaike_weights(np.array([smoother.aicc for smoother in smoothers]))
         kept = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= MIN_WEIGHT)]
-        if len(recent) < len(history):
+        if len(part) < len(history):  # on so many values one form wins outright
             kept = kept[:1]
             smoothers[kept[0]] = fitted(history, *forms[kept[0]])
         self.smoothers_ = [smoothers[i] for i in kept]
@@ -110,7 +107,8 @@ class ExponentialSmoothing(Univariate):
         return possible if choice == "auto" else [choice]
 
     def _seasons(self, history: Recording) -> dict[str, Deseasonalise | None]:
-        season, kinds = as_season(self.season), self._allowed("seasonal", SEASONALS, history)
+        season = as_season(self.season)
+        kinds = self._allowed("seasonal", ("none", "additive", "multiplicative"), history)
         if "none" in kinds and not (season and has_two_seasons(history, season)):
             return {"none": None}
         if not season:

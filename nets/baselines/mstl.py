@@ -7,10 +7,8 @@ from dynsys.series import Floats, Integers
 from nets.base import Forecaster, Univariate
 from nets.baselines.exponential_smoothing import ExponentialSmoothing
 from nets.transforms.decompose import Decompose
-from nets.transforms.seasons import Seasons, as_seasons, repeated
+from nets.transforms.seasons import Seasons, as_seasons, recent, repeated
 from nets.transforms.transformed import Transformed
-
-MOST_VALUES, MOST_CYCLES = 5000, 20  # no window reaches further back from the end
 
 
 @dataclass(repr=False, eq=False)
@@ -55,11 +53,8 @@ class MSTL(Univariate):
     def _fit(self, history: Recording) -> None:
         self.seasons_ = repeated(as_seasons(self.season), history.count)
         transforms = [Decompose(self.seasons_, self.window)] if self.seasons_ else []
-        recent = history.latest(
-            max(MOST_VALUES, MOST_CYCLES * round(max(self.seasons_, default=1)))
-        )
         model = Transformed(self.model or ExponentialSmoothing(error="additive"), transforms)
-        self.model_, self.warmup_ = model._learn(recent), model.warmup_
+        self.model_, self.warmup_ = model._learn(recent(history, self.seasons_)), model.warmup_
 
     def _reads_the_clock(self) -> bool:
         return self.model_._reads_the_clock()

@@ -9,20 +9,17 @@ from scipy.special import expit, logit
 from dynsys.checks import as_count
 from dynsys.kernels.compiled import kernel
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers, spread
+from dynsys.series import Floats, Integers, evenly, spread
 from nets.base import Univariate, require_length
-from nets.transforms.deseasonalise import Deseasonalise, phases_of
-from nets.transforms.seasons import Seasons, as_seasons, repeated
+from nets.inputs.lags import MIN_PATTERNS
+from nets.transforms.deseasonalise import Deseasonalise
+from nets.transforms.seasons import Seasons, as_seasons, phase_table, recent, repeated
 
-# A row of parameters, each between 0 and 1. One gain for each season follows them.
-ALPHA, PHI, SWELL_GAIN, SWELL_SHARE, RHO, LIMIT, GAMMAS = range(7)
-MIN_POINTS = 4
+SHARED = 6  # parameters, which `_smooth` names. A gain for each season follows. All lie in (0, 1)
 OPENING_CYCLES = 4  # a season's first shape comes from so many, or from a third of the series
-MOST_VALUES, MOST_CYCLES = 20_000, 12  # older values are forgotten by any useful gain
 SCORED_ORIGINS, SCORED_STEPS = 1000, 12
 WIDEST_LIMIT = 6.0  # in mean absolute errors: an outlier corrects the state no more than the limit
 SIZE_GAIN = 0.01  # how fast that mean is updated
-EVALUATIONS = 500
 
 
 @dataclass(repr=False, eq=False)
@@ -71,22 +68,21 @@ class MultiSeasonalSmoothing(Univariate):
 
     @property
     def alpha_(self) -> float:
-        return float(self.parameters_[ALPHA])
+        return float(self.parameters_[0])
 
     @property
     def phi_(self) -> float:
-        return float(self.parameters_[PHI])
+        return float(self.parameters_[1])
 
     @property
     def gammas_(self) -> Floats:
-        return self.parameters_[GAMMAS:]
+        return self.parameters_[SHARED:]
 
     def _fit(self, history: Recording) -> None:
-        require_length(self, history, MIN_POINTS)
+        require_length(self, history, MIN_PATTERNS)
         horizon = as_count(self.horizon, "horizon")
         self.seasons_ = repeated(as_seasons(self.season), history.count)
-        longest = round(max(self.seasons_, default=1))
-        history = history.latest(max(MOST_VALUES, MOST_CYCLES * longest))
+        history = recent(history, self.seasons_)
         self.start_, self.warmup_, self.scale_ = history.start, 1, spread(history.y) or 1.0
         self._open(history.with_values(history.y / self.scale_))
         self.parameters_ = self._best_gains(history, horizon)
@@ -96,17 +92,10 @@ class MultiSeasonalSmoothing(Univariate):
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         joined, origins = history.led_in(self.training_, self.start_, origins)
-        order, phases = np.argsort(origins), self._phases(joined, horizon)
-        state = (self.parameters_, self.shapes_, self.size_)
-        forecast = _smooth(
-            joined.y / self.scale_, phases, *state, origins[order], np.arange(horizon)
-        )
+        phases = phase_table(joined.clock(len(joined) + horizon), self.seasons_)
+        state, order = (phases, self.parameters_, self.shapes_, self.size_), np.argsort(origins)
+        forecast = _smooth(joined.y / self.scale_, *state, origins[order], np.arange(horizon))
         return self.scale_ * forecast[np.argsort(order)]
-
-    def _phases(self, history: Recording, horizon: int) -> Integers:
-        times = history.start + np.arange(len(history) + horizon)
-        phases = [phases_of(times, season) for season in self.seasons_]
-        return np.array(phases, dtype=np.int64).reshape(len(phases), len(times))
 
     def _open(self, history: Recording) -> None:
         """The first shape of each season, and the first size of the errors."""
@@ -120,15 +109,14 @@ class MultiSeasonalSmoothing(Univariate):
         self.size_ = float(np.abs(history.y[known] - history.y[known].mean()).mean())
 
     def _best_gains(self, history: Recording, horizon: int) -> Floats:
-        y, horizon = history.y / self.scale_, min(horizon, len(history) // 4)
+        y, horizon = history.y / self.scale_, min(horizon, max(len(history) // 4, 1))
         steps = np.unique(np.linspace(0, horizon - 1, SCORED_STEPS).round().astype(np.int64))
         # The first shapes have seen the opening, which would favour gains of zero.
         first, last = len(y) // 3, len(y) - steps[-1] // 2
-        shares = np.arange(SCORED_ORIGINS) * (np.sqrt(5) - 1) / 2 % 1  # cannot lock on to a cycle
-        origins = np.unique(first + (shares * (last - first)).astype(np.int64))
+        origins = first + evenly(last - first, SCORED_ORIGINS)
         actual = np.append(y, np.full(horizon, np.nan))[origins[:, None] + steps]
-        phases, known = self._phases(history, horizon), ~np.isnan(actual)
-        actual = actual[known]
+        phases = phase_table(history.clock(len(y) + horizon), self.seasons_)
+        actual = actual[known := ~np.isnan(actual)]
 
         def loss(logits: Floats) -> float:
             forecast = _smooth(y, phases, expit(logits), self.shapes_, self.size_, origins, steps)
@@ -143,14 +131,14 @@ class MultiSeasonalSmoothing(Univariate):
             for phi in (0.3, 0.9)
             for gamma in (0.03, 0.2)
         ]
-        settings = {"maxfun": EVALUATIONS, "ftol": 1e-5, "eps": 1e-3}
+        settings = {"ftol": 1e-5, "eps": 1e-3}
         return expit(minimize(loss, min(starts, key=loss), method="L-BFGS-B", options=settings).x)
 
     def _check_stored(self) -> None:
         if hasattr(self, "seasons_") and (
             as_seasons(self.seasons_) != self.seasons_
             or self.shapes_.shape != (len(self.seasons_), round(max(self.seasons_, default=1)))
-            or self.parameters_.shape != (GAMMAS + len(self.seasons_),)
+            or self.parameters_.shape != (SHARED + len(self.seasons_),)
         ):
             raise ValueError("a smoother's state does not fit its seasons")
 
@@ -166,15 +154,15 @@ def _smooth(
     steps: Integers,
 ) -> Floats:
     """Run the recursion, and forecast `steps` (0 is the next) from each of the sorted origins."""
-    alpha, gammas = parameters[ALPHA], parameters[GAMMAS:] * (1 - parameters[ALPHA])
-    gammas = gammas / max(parameters[GAMMAS:].sum(), 1.0)  # or they would overcorrect together
-    fast, slow = parameters[PHI] ** (steps + 1.0), parameters[RHO] ** (steps + 1.0)
+    alpha, phi, swell_gain, swell_share, rho, limit = parameters[:SHARED]
+    gammas, limit = parameters[SHARED:], WIDEST_LIMIT * limit
+    gammas = gammas * (1 - alpha) / max(gammas.sum(), 1.0)  # or they would overcorrect together
+    fast, slow = phi ** (steps + 1.0), rho ** (steps + 1.0)
     shapes, forecast = first_shapes.copy(), np.empty((len(origins), len(steps)))
-    limit = WIDEST_LIMIT * parameters[LIMIT]
     level, left, swell, row, count = 0.0, 0.0, 0.0, 0, 0
     for t in range(len(y) + 1):
         while row < len(origins) and origins[row] == t:
-            lasting = parameters[SWELL_SHARE] * swell
+            lasting = swell_share * swell
             for j in range(len(steps)):
                 total = level + slow[j] * lasting + fast[j] * (left - lasting)
                 for i in range(len(gammas)):
@@ -184,7 +172,7 @@ def _smooth(
         if row == len(origins):
             break
         if np.isnan(y[t]):
-            left, swell = left * parameters[PHI], swell * parameters[RHO]
+            left, swell = left * phi, swell * rho
             continue
         error = y[t] - level
         for i in range(len(gammas)):
@@ -200,5 +188,5 @@ def _smooth(
         for i in range(len(gammas)):
             shapes[i, phases[i, t]] += gammas[i] * limited
         left = error - gain * limited
-        swell += parameters[SWELL_GAIN] * (left - swell)
+        swell += swell_gain * (left - swell)
     return forecast

@@ -8,7 +8,6 @@ from dynsys.linear.autocorrelation import correlations
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.baselines.adjusted import SeasonallyAdjusted
-from nets.baselines.naive import held
 from nets.transforms.deseasonalise import Deseasonalise
 
 SEASON_TEST_LIMIT = 1.645  # standard errors: the 90% test of the M competitions
@@ -52,7 +51,7 @@ class Naive2(SeasonallyAdjusted):
         return adjustment._learn(history) if is_seasonal(history.y, season) else None
 
     def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        return held(history.y[origins - 1], horizon)
+        return history.y[origins - 1, None].repeat(horizon, axis=1)
 
 
 def is_seasonal(y: Floats, season: float) -> bool:

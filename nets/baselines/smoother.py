@@ -4,27 +4,26 @@ statsmodels' ETSModel refuses gaps, and takes a quarter of a second to compare t
 points. The tests hold this recursion to its forecasts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
+from typing import Self
 
 import numpy as np
 from scipy.optimize import minimize
 
 from dynsys.kernels.compiled import kernel
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers
-from nets.transforms.deseasonalise import MIN_FACTOR, Deseasonalise, phases_of
+from dynsys.series import EXACT, Floats, Integers
+from nets.transforms.deseasonalise import MIN_FACTOR, Deseasonalise
 from nets.transforms.detrend import fitted_line
+from nets.transforms.seasons import phases_of
 
-# A row of parameters. Beta is a share of alpha, and gamma of 1 - alpha, so the bounds are a box.
-ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE = range(6)
+# The parameters are alpha, beta, gamma, phi, and the first level and slope. Beta is a share of
+# alpha, and gamma of 1 - alpha, so the bounds are a box.
 BOUNDS = np.array([(1e-4, 1), (0, 1), (0, 1), (0.8, 0.98), (-np.inf, np.inf), (-np.inf, np.inf)])
 STARTS = np.array(list(product((0.02, 0.15, 0.4, 0.7, 0.95), (0.01, 0.2), (0.01, 0.3))))
-MIN_POINTS = 3
-FIRST_DAMPING = 0.95
-OPENING = 10  # the first level and slope start from the line through this many values
+MOST_FITTED = 2000  # values; enough to fix a dozen coefficients, and for a state to settle
 STEP = 1e-7  # of the finite differences
-EXACT = 1e-20  # a mean squared error below this is rounding, so exact fits tie
 LEAST_LEVEL = 1e-6  # of the series' size; nothing is divided by less
 
 
@@ -43,21 +42,32 @@ class Smoother:
     aicc: float
 
     def forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        parameters = self.parameters.copy()
-        phases = _phases(history.start, len(history) + horizon, self.season)
+        *gains, level, slope = self.parameters
+        phases = phases_of(history.clock(len(history) + horizon), self.season)
         y, forecast = history.y / self.scale, np.empty((len(origins), horizon))
         if history.start < self.start:
             factor = self.factors[phases[0]]
-            parameters[LEVEL] = y[0] / factor if self.is_multiplicative else y[0] - factor
+            level = y[0] / factor if self.is_multiplicative else y[0] - factor
         order = np.argsort(origins)
-        state = (parameters, self.factors, self.is_multiplicative)
+        state = (np.array([*gains, level, slope]), self.factors, self.is_multiplicative)
         _smooth(y, phases, *state, False, origins[order], forecast)
         return self.scale * forecast[np.argsort(order)]
+
+    def drifting(self, drift: float) -> Self:
+        """A form with no trend, given a fixed slope that leaves its first forecast as it was."""
+        *gains, level, _ = self.parameters
+        slope = drift / self.scale
+        return replace(self, parameters=np.array([*gains, level - slope, slope]))
 
     def _check_stored(self) -> None:
         shapes = self.parameters.shape, self.factors.shape
         if self.season < 1 or shapes != ((len(BOUNDS),), (round(self.season),)):
             raise ValueError("a smoother's state does not fit its season")
+
+
+def fitted_part(history: Recording, season: float | None = None) -> Recording:
+    """The end of a long series that a few coefficients are fitted on. It holds three cycles."""
+    return history.latest(max(MOST_FITTED, 3 * round(season or 1)))
 
 
 def fit_smoother(
@@ -71,9 +81,9 @@ def fit_smoother(
         season, is_multiplicative = float(seasonal.season), seasonal.is_multiplicative_
         factors = seasonal.factors_ / (1.0 if is_multiplicative else scale)
         adjusted = seasonal._apply(history)
-    y, phases = history.y / scale, _phases(history.start, len(history), season)
-    free = [ALPHA, LEVEL] + [BETA, SLOPE] * (trend != "none") + [PHI] * (trend == "damped")
-    free += [GAMMA] * bool(seasonal)
+    y, phases = history.y / scale, phases_of(history.times, season)
+    has_trend, is_damped = trend != "none", trend == "damped"
+    free = np.flatnonzero([True, has_trend, bool(seasonal), is_damped, True, has_trend])
     count = np.count_nonzero(~np.isnan(y))
     # The optimiser needs parameters of like size: a level moves by about one step's change.
     change = np.sqrt(np.mean(np.diff(adjusted[~np.isnan(y)] / scale) ** 2)) or 1.0
@@ -90,7 +100,11 @@ def fit_smoother(
         losses = deviances(rows) / count
         return losses[0], (losses[1:] - losses[0]) / STEP
 
-    starts = _starts(adjusted / scale, trend, bool(seasonal))
+    line = fitted_line(Recording.of(adjusted / scale, start=1))
+    level, slope = line if has_trend else (np.nanmean(adjusted) / scale, 0.0)
+    gains = np.unique(STARTS * [1, has_trend, bool(seasonal)], axis=0)
+    phi = BOUNDS[3].mean() if is_damped else 1.0
+    starts = np.array([[*gain, phi, level, slope] for gain in gains])
     best = starts[np.argmin(deviances(starts))]
     settings = {"jac": True, "bounds": BOUNDS[free], "tol": 1e-6, "options": {"maxfun": 100}}
     best[free] = minimize(with_gradient, best[free] / units, **settings).x * units
@@ -98,24 +112,6 @@ def fit_smoother(
     penalty = 2 * size * count / (count - size - 1) if count > size + 1 else np.inf
     aicc = float(deviances(best[None])[0] + penalty)
     return Smoother(best, factors, season, is_multiplicative, scale, history.start, aicc)
-
-
-def _phases(start: int, count: int, season: float) -> Integers:
-    return phases_of(start + np.arange(count), season)
-
-
-def _starts(adjusted: Floats, trend: str, is_seasonal: bool) -> Floats:
-    """Each trial of the gains, with a first state from the opening values and from all of them."""
-    rows = []
-    for stop in np.flatnonzero(~np.isnan(adjusted))[:OPENING][-1] + 1, len(adjusted):
-        values = adjusted[:stop]
-        level, slope = fitted_line(Recording.of(values, start=1))
-        if trend == "none":
-            level, slope = float(np.nanmean(values)), 0.0
-        phi = FIRST_DAMPING if trend == "damped" else 1.0
-        gains = np.unique(STARTS * [1, trend != "none", is_seasonal], axis=0)
-        rows += [[*gain, phi, level, slope] for gain in gains]
-    return np.array(rows)
 
 
 @kernel
@@ -130,9 +126,8 @@ def _smooth(
     forecast: Floats,
 ) -> float:
     """Run the recursion, fill in the forecasts from the sorted origins, and return -2 ln L."""
-    alpha, phi = parameters[ALPHA], parameters[PHI]
-    beta, gamma = alpha * parameters[BETA], (1 - alpha) * parameters[GAMMA]
-    level, slope, factors = parameters[LEVEL], parameters[SLOPE], first_factors.copy()
+    alpha, beta, gamma, phi, level, slope = parameters
+    beta, gamma, factors = alpha * beta, (1 - alpha) * gamma, first_factors.copy()
     squares, log_sizes, count, row = 0.0, 0.0, 0, 0
     for t in range(len(y) + 1):
         while row < len(origins) and origins[row] == t:
@@ -161,5 +156,5 @@ def _smooth(
         surprise = error / factor if is_multiplicative else error
         level += alpha * surprise
         slope += beta * surprise
-    deviance = count * np.log(squares / count + EXACT) + 2 * log_sizes
+    deviance = count * np.log(squares / count + EXACT**2) + 2 * log_sizes
     return deviance if np.isfinite(deviance) else 1e100

@@ -1,12 +1,13 @@
 """The Theta method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import require_length
 from nets.baselines.adjusted import SeasonallyAdjusted
-from nets.baselines.smoother import ALPHA, LEVEL, MIN_POINTS, SLOPE, fit_smoother
+from nets.baselines.smoother import fit_smoother
+from nets.inputs.lags import MIN_PATTERNS
 from nets.transforms.detrend import fitted_line
 
 
@@ -45,13 +46,11 @@ class Theta(SeasonallyAdjusted):
     _stored_as = "nets.Theta"
 
     def _fit_adjusted(self, history: Recording) -> None:
-        require_length(self, history, MIN_POINTS)
+        require_length(self, history, MIN_PATTERNS)
         simple = fit_smoother(history, "none", None, relative_errors=False)
-        self.alpha_, self.slope_ = float(simple.parameters[ALPHA]), fitted_line(history)[1]
+        self.alpha_, self.slope_ = float(simple.parameters[0]), fitted_line(history)[1]
         # The method equals smoothing with a fixed drift (Hyndman and Billah, 2003).
-        parameters, drift = simple.parameters.copy(), self.slope_ / 2 / simple.scale
-        parameters[[LEVEL, SLOPE]] += -drift, drift
-        self.smoother_ = replace(simple, parameters=parameters)
+        self.smoother_ = simple.drifting(self.slope_ / 2)
 
     def _forecast_adjusted(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         training = self._adjusted(self.training_)

@@ -9,12 +9,12 @@ from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, carried_forward
 from nets.base import check_range, require_length
 from nets.baselines.adjusted import SeasonallyAdjusted
+from nets.baselines.smoother import fitted_part
+from nets.inputs.lags import MIN_PATTERNS
 
 DISCOUNTS = 1 - np.geomspace(0.005, 0.8, 14)  # memories from 200 steps down to about one
 TO_LAST = np.linspace(0, 1, 11)
 TO_ZERO = np.array([0.0, 0.005, 0.01, 0.02, 0.04, 0.08])
-MOST_SCORED = 1000  # one-step errors; enough to settle three numbers
-LINE_POINTS = 2
 
 
 @dataclass(repr=False, eq=False)
@@ -59,13 +59,13 @@ class WeightedRegression(SeasonallyAdjusted):
     to_zero: float | None = None
 
     def _fit_adjusted(self, history: Recording) -> None:
-        require_length(self, history, LINE_POINTS + 1)
-        y = history.latest(MOST_SCORED).y
+        require_length(self, history, MIN_PATTERNS)
+        y = fitted_part(history).y
         is_positive = np.nanmin(y) > 0
         discounts = _tried(self.discount, "discount", DISCOUNTS, 0.01)
         to_last = _tried(self.to_last, "to_last", TO_LAST)
         to_zero = _tried(self.to_zero, "to_zero", TO_ZERO if is_positive else TO_ZERO[:1])
-        targets = np.flatnonzero(~np.isnan(y))[LINE_POINTS:]
+        targets = np.flatnonzero(~np.isnan(y))[2:]  # a line takes the first two
         lines = np.array([_lines(y, discount).sum(axis=1)[targets - 1] for discount in discounts])
         last = carried_forward(y)[targets - 1]
         blends = lines[:, None] + to_last[:, None] * (last - lines[:, None])

@@ -11,9 +11,7 @@ from nets.core.graph import VALUE, Graph
 from nets.core.kernels import LANES, Windows, needed_nodes
 from nets.core.patterns import Unrolled
 from nets.inputs.lags import complete_origins
-from nets.inputs.scaling import MIN_WINDOW_SCALE
-
-BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
+from nets.inputs.scaling import BOUND_MARGIN, MIN_WINDOW_SCALE
 
 
 @dataclass(frozen=True)

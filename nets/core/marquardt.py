@@ -26,7 +26,6 @@ MAX_BEND = 0.75  # a longer correction, relative to the step, is not a small one
 TOLERANCE = 1e-6  # a smaller relative gain ends the training
 
 # The evidence would switch off hidden units that have not yet found their use, so it waits.
-EVIDENCE_AFTER = 3
 EVIDENCE_EVERY = 3
 EVIDENCE_SETTLES = 18  # until then a small gain may only mean that the decay is still wrong
 DECAY_RANGE = (1e-12, 1e4)
@@ -54,7 +53,7 @@ def levenberg_marquardt(
     damping = FIRST_DAMPING * min(float(patterns.targets.size), patterns.squared_error(theta))
     for iteration in range(1, 2**31):
         here = patterns.linearise(theta)
-        if learn_decay and iteration >= EVIDENCE_AFTER and iteration % EVIDENCE_EVERY == 0:
+        if learn_decay and iteration % EVIDENCE_EVERY == 0:
             _reestimate_decay(patterns, theta, decay, here.curvature, here.error)
         cost, gradient = here.error + decay @ theta**2, here.gradient + decay * theta
         for attempt in range(1, MAX_TRIES + 1):

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dynsys.kernels.vectors import aligned_zeros
 from dynsys.series import Floats, Integers
@@ -48,7 +47,7 @@ class Unrolled:
         return self.horizon * self.graph.edges.channels
 
     @cached_property
-    def needed(self) -> NDArray[np.bool_]:
+    def needed(self) -> kernels.Flags:
         edges, span = self.graph.edges, self.windows.span
         return kernels.needed_nodes(edges, span, self.horizon, self.graph.reach)
 
@@ -60,19 +59,12 @@ class Unrolled:
         kernels.forward(edges, self.graph.weights(theta)[0], self.needed, self.windows, ring, out)
         return out
 
-    def derivatives(
-        self, theta: Floats, seeds: Floats, by_value: bool = False
-    ) -> tuple[Floats, Floats, Floats]:
-        """The forecasts, and the derivatives of their seeded sums by parameter and by value.
-
-        See `kernels.backward` for the layout.
-        """
-        count, width = len(self), _whole_blocks(len(self))
-        observed = self.windows.span * self.graph.edges.channels if by_value else 0
-        out, slopes = np.empty((self.rows, count)), np.zeros((len(theta), len(seeds) * width))
-        values, seeds = np.zeros((observed, len(seeds), count)), seeds * np.ones(out.shape)
-        self.backward(theta)((0, count), seeds, out, slopes, values)
-        return out, slopes.reshape(len(theta), -1, width)[..., :count], values
+    def by_value(self, theta: Floats) -> Floats:
+        """The derivatives of the forecasts: by observed value, row of the forecast and origin."""
+        slopes = np.zeros((self.windows.span * self.graph.edges.channels, self.rows, len(self)))
+        out, unused = np.empty(slopes.shape[1:]), np.zeros((len(theta), self.rows * LANES))
+        self.backward(theta)((0, len(self)), _each_row(self.rows), out, unused, slopes)
+        return slopes
 
     def backward(self, theta: Floats) -> Callable[..., None]:
         """`kernels.backward`, waiting for its lanes, its seeds and room for its results."""
@@ -107,15 +99,14 @@ class Patterns:
     def pull_back(self, theta: Floats, residuals: Floats) -> Floats:
         """J^T residuals, where J is the Jacobian of the residuals."""
         summed, out = aligned_zeros(len(theta), LANES), np.empty(self.targets.shape)
-        self.unrolled.backward(theta)(
-            (0, len(self.unrolled)), residuals[None], out, summed, NO_VALUES
-        )
+        backward = self.unrolled.backward(theta)
+        backward((0, len(self.unrolled)), residuals[None], out, summed, NO_VALUES)
         return summed.sum(axis=1)
 
     def linearise(self, theta: Floats) -> Linearisation:
         (rows, count), size = self.targets.shape, len(theta) + 1  # r is a last row beside J^T
         backward, out = self.unrolled.backward(theta), np.empty((rows, count))
-        seeds, sums = np.repeat(np.eye(rows)[:, :, None], LANES, axis=2), np.zeros((size, size))
+        seeds, sums = _each_row(rows), np.zeros((size, size))
         keeps = self.unrolled.graph.has_loops and self.targets.size * size <= MAX_KEPT
         step = _whole_blocks(count if keeps else max(JACOBIAN_ROWS // rows, 1))
         room = aligned_zeros(size * rows, step).ravel()
@@ -141,6 +132,11 @@ class Patterns:
     def take(self, lanes: Integers) -> Self:
         unrolled = replace(self.unrolled, windows=self.unrolled.windows.take(lanes))
         return replace(self, unrolled=unrolled, targets=self.targets.take(lanes, 1))
+
+
+def _each_row(rows: int) -> Floats:
+    """The seeds that differentiate each row of the forecasts by itself."""
+    return np.repeat(np.eye(rows)[:, :, None], LANES, axis=2)
 
 
 def _whole_blocks(origins: int) -> int:

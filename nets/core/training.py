@@ -7,14 +7,12 @@ from itertools import islice
 import numpy as np
 
 from dynsys.series import Floats
-from nets.core.descent import adam, descend, with_momentum
+from nets.core.descent import descend
 from nets.core.marquardt import levenberg_marquardt
 from nets.core.patterns import Patterns
 
-TRAINERS = ("auto", "lm", "adam", "momentum")
 MAX_LM_WEIGHTS = 1500  # a step costs weights^2 a pattern; past this Adam gets further in the time
-DEFAULT_ITERATIONS = {"lm": 100, "adam": 500, "momentum": 500}
-DEFAULT_RATES = {"adam": 0.01, "momentum": 0.05}
+DEFAULTS = {"lm": (100, 0.0), "adam": (500, 0.01), "momentum": (500, 0.05)}  # max_iter and rate
 PATIENCE = 0.2  # training stops after this share of `max_iter` with no gain on the later block
 MIN_PATIENCE = 10
 MIN_STEPS = 4  # that a stage takes, whatever they cost
@@ -52,17 +50,13 @@ class Trainer:
             count = len(patterns.unrolled)
             held_out = int(validation_fraction * count)
             if held_out < MIN_VALIDATION:
-                theta = self._run(patterns, theta, budget)
+                *_, theta = theta, *self._steps(patterns, theta, budget)
                 continue
             early, late = map(patterns.take, np.split(np.arange(count), [count - held_out]))
             theta, used = self._run_while_it_helps(early, late, theta, budget)
             if horizon == horizons[-1]:
-                theta = self._run(patterns, theta, max(round(validation_fraction * used), 3))
-        return theta
-
-    def _run(self, patterns: Patterns, theta: Floats, budget: int) -> Floats:
-        for weights in self._steps(patterns, theta, budget):
-            theta = weights
+                polish = max(round(validation_fraction * used), 3)
+                *_, theta = theta, *self._steps(patterns, theta, polish)
         return theta
 
     def _run_while_it_helps(
@@ -83,8 +77,8 @@ class Trainer:
             # The rate falls to zero along a cosine. A short run only polishes, so it starts lower.
             rate = self.learning_rate * min(budget / self.max_iter, 1)
             rates = rate * np.cos(np.linspace(0, np.pi / 2, budget, endpoint=False)) ** 2
-            rule = adam() if self.method == "adam" else with_momentum(self.momentum)
-            steps = descend(patterns, theta, self.decay, rates, rule, self.rng)
+            momentum = None if self.method == "adam" else self.momentum
+            steps = descend(patterns, theta, self.decay, rates, momentum, self.rng)
         work = _work_of_a_step(patterns, self.method)
         affordable = max((self._until - self.work) / work, MIN_STEPS)
         for weights in islice(steps, int(min(budget, affordable))):

@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from html import escape
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,21 +15,21 @@ from sklearn.base import clone
 from dynsys.checks import as_choice, as_count
 from dynsys.door import as_recording, checked
 from dynsys.recording import Recording
-from dynsys.result import Axes, axes
+from dynsys.result import Axes, Displayed, Shown
 from dynsys.series import Floats, Integers, spread
 from nets import metrics
 from nets.base import Forecaster, as_horizon, as_origins, as_season, check_range
 
-MEASURES = ("rmse", "mae", "nmse", "mase", "mape", "median_ape", "smape", "ser", "valid_steps")
 HIGHER_IS_BETTER = ("ser", "valid_steps")
 MIN_TRAINING = 2
 
 Models = Forecaster | Sequence[Forecaster] | Mapping[str, Forecaster]
+Measure = Callable[[Floats, Floats], float]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Backtest:
-    """What `backtest` found.
+class Backtest(Displayed):
+    """What `backtest` found. `plot()` draws each model's error by step, or a bar for each model.
 
     Attributes
     ----------
@@ -58,20 +56,11 @@ class Backtest:
         """The failures and the notes, as sentences."""
         return [*(f"{name} failed: {error}" for name, error in self.failures.items()), *self.notes]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Each model's error by step; for forecasts of one step, a bar for each model.
+    def _shown(self) -> Shown:
+        return [self.table, *self.troubles]
 
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw; by default a new figure.
-
-        Returns
-        -------
-        Axes
-            Where it drew.
-        """
-        ax, rows, label = axes(ax), self.forecasts, "RMSE (the series' units)"
+    def _draw(self, ax: Axes) -> None:
+        rows, label = self.forecasts, "RMSE (the series' units)"
         ran = self.table.index.difference(list(self.failures), sort=False)
         errors = rows[ran].sub(rows.y, axis=0)
         if "channel" in rows:
@@ -81,19 +70,10 @@ class Backtest:
         if len(errors) == 1:
             ax.barh(ran[::-1], errors.iloc[0, ::-1])
             ax.set_xlabel(label)
-            return ax
-        ax.plot(errors.index, errors.to_numpy(), label=list(ran))
-        ax.set(xlabel="steps ahead", ylabel=label, ylim=(0, None))
-        ax.locator_params(axis="x", integer=True)
-        ax.legend(fontsize="x-small")
-        return ax
-
-    def _repr_html_(self) -> str:
-        troubles = "".join(f"<p>{escape(text)}</p>" for text in self.troubles)
-        return self.table.to_html(float_format="{:.4g}".format) + troubles
-
-    def __repr__(self) -> str:
-        return "\n".join([self.table.to_string(float_format="{:.4g}".format), *self.troubles])
+        else:
+            ax.plot(errors.index, errors.to_numpy(), label=list(ran))
+            ax.set(xlabel="steps ahead", ylabel=label, ylim=(0, None))
+            ax.locator_params(axis="x", integer=True)
 
 
 def backtest(
@@ -167,7 +147,6 @@ def backtest(
     named, history = _named(models), as_recording(y, trials=trials, X=X)
     labels = pd.RangeIndex(len(history)) if history.axis.index is None else history.axis.index
     as_choice(loop, "loop", ("closed", "open"))
-    as_choice(rank_by, "rank_by", MEASURES)
     starts = choose_origins(history, horizon, test, step, history.axis.steps_of(origins))
     every = len(starts) if not refit else 1 if refit is True else as_count(refit, "refit")
     rows = starts[:, None] + np.arange(horizon)
@@ -285,29 +264,34 @@ def training_end(history: Recording, origin: int) -> int:
 
 def _measures(
     actual: Floats, training: Recording, season: float | None, rank_by: str
-) -> tuple[dict[str, Callable[[Floats, Floats], float]], list[str]]:
-    """The measures that these values define, and a note on the others."""
-    lag = round(season or 1)
-    if training.channels == 1:
-        return _measures_of(actual, training.separated(lag).y, lag, rank_by)
-    units = np.nanstd(training.y, axis=0)
-    by_channel = zip((actual / units).T, (training.separated(lag).y / units).T, strict=True)
-    found, notes = zip(*(_measures_of(a.T, y, lag, rank_by) for a, y in by_channel), strict=True)
+) -> tuple[dict[str, Measure], list[str]]:
+    """The measures that these values define, each a mean over the channels, and the notes."""
+    lag, is_single = round(season or 1), training.channels == 1
+    units = np.ones(1) if is_single else np.nanstd(training.values, axis=0)
+    by_channel = [_measures_for(y, lag) for y in (training.separated(lag).values / units).T]
 
-    def mean(name: str, actual: Floats, forecast: Floats) -> float:
-        each = zip(found, (actual / units).T, (forecast / units).T, strict=True)
-        return float(np.mean([measures[name](a.T, f.T) for measures, a, f in each]))
+    def mean(name: str, *arrays: Floats) -> float:
+        each = (np.moveaxis(np.atleast_3d(array) / units, 2, 0) for array in arrays)
+        return float(np.mean([m[name](a, f) for m, a, f in zip(by_channel, *each, strict=True)]))
 
-    shared = [name for name in MEASURES if all(name in measures for measures in found)]
+    as_choice(rank_by, "rank_by", by_channel[0])
     told = "Each measure is the mean over the channels. RMSE and MAE are in standard deviations."
-    return {name: partial(mean, name) for name in shared}, [told, *dict.fromkeys(chain(*notes))]
+    measures, notes = dict[str, Measure](), [] if is_single else [told]
+    for name in by_channel[0]:
+        try:
+            mean(name, actual, actual)
+            measures[name] = partial(mean, name)
+        except metrics.UndefinedMeasureError as error:
+            if name == rank_by:
+                raise
+            notes.append(str(error))
+    if "mape" in measures and (zeros := np.count_nonzero(actual == 0)):
+        notes.append(f"MAPE and median APE leave out the {zeros} actual values that are zero.")
+    return measures, list(dict.fromkeys(notes))
 
 
-def _measures_of(
-    actual: Floats, training: Floats, lag: int, rank_by: str
-) -> tuple[dict[str, Callable[[Floats, Floats], float]], list[str]]:
-    scale = spread(training)
-    measures: dict[str, Callable[[Floats, Floats], float]] = {
+def _measures_for(training: Floats, lag: int) -> dict[str, Measure]:
+    return {
         "rmse": metrics.rmse,
         "mae": metrics.mae,
         "nmse": metrics.nmse,
@@ -316,20 +300,8 @@ def _measures_of(
         "median_ape": metrics.median_ape,
         "smape": metrics.smape,
         "ser": metrics.signal_to_error,
-        "valid_steps": partial(metrics.valid_prediction_time, scale=scale),
+        "valid_steps": partial(metrics.valid_prediction_time, scale=spread(training)),
     }
-    notes = []
-    for name in MEASURES:
-        try:
-            measures[name](actual, actual)
-        except metrics.UndefinedMeasureError as error:
-            if name == rank_by:
-                raise
-            notes.append(str(error))
-            del measures[name]
-    if "mape" in measures and (zeros := np.count_nonzero(actual == 0)):
-        notes.append(f"MAPE and median APE leave out the {zeros} actual values that are zero.")
-    return measures, list(dict.fromkeys(notes))
 
 
 def _ranked(scores: dict[str, dict[str, float]], failed: list[str], rank_by: str) -> pd.DataFrame:

@@ -6,7 +6,6 @@ from scipy import stats
 from dynsys.series import Floats
 
 MIN_VALUES = 8
-MAX_LAGS = 10
 BDS_RANGE = (50, 1000)  # its normal limit needs the first; it builds a square matrix of the second
 
 
@@ -19,10 +18,9 @@ def residual_tests(residuals: Floats) -> dict[str, float]:
     if len(errors) < MIN_VALUES or np.ptp(errors) <= 1e-6 * np.abs(errors).max():
         return {}
     errors = errors / np.abs(errors).max()
-    lags = min(MAX_LAGS, len(errors) // 4)
     tests = {
         "zero mean (t-test)": stats.ttest_1samp(errors, 0.0).pvalue,
-        "no autocorrelation (Ljung-Box)": acorr_ljungbox(errors, [lags]).lb_pvalue.iloc[0],
+        "no autocorrelation (Ljung-Box)": acorr_ljungbox(errors).lb_pvalue.iloc[-1],
         "normal (Jarque-Bera)": stats.jarque_bera(errors).pvalue,
     }
     if len(errors) >= BDS_RANGE[0]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,24 @@ from dynsys.series import Floats, Integers
 Lags = int | Sequence[int]
 ChannelLags = Lags | Mapping[Any, Lags]
 DriverLags = Lags | Mapping[int, Lags]
+
+MIN_PATTERNS = 3  # the fewest values, each with its inputs, that a model is trained on
+
+
+class Inputs(NamedTuple):
+    """Input i is column `columns[i]` of a table, `lags[i]` rows back. The channels come first."""
+
+    columns: Integers
+    lags: Integers
+
+    @classmethod
+    def of(cls, lags_by_column: Sequence[Sequence[int]]) -> "Inputs":
+        pairs = [(column, lag) for column, lags in enumerate(lags_by_column) for lag in lags]
+        return cls(*np.array(pairs).T.copy())
+
+    @property
+    def reach(self) -> int:
+        return int(self.lags.max())
 
 
 def as_lags(lags: Lags, name: str = "lags", first: int = 1) -> list[int]:
@@ -57,24 +75,6 @@ def complete_origins(values: Floats, offsets: Sequence[int] | Integers) -> Integ
     if missing.any():
         for offset in offsets:
             origins = origins[~missing[origins + offset]]
-    return origins
-
-
-def flattened(lags_by_column: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
-    """The column of the table, and the lag, of each input."""
-    pairs = [(column, lag) for column, lags in enumerate(lags_by_column) for lag in lags]
-    columns, lags = np.array(pairs).T.copy()
-    return columns, lags
-
-
-def complete_patterns(
-    table: Floats, channels: int, columns: Integers, lags: Integers, steps: int = 1
-) -> Integers:
-    """The rows that start `steps` known rows of the channels, and have all their inputs."""
-    origins = complete_origins(table[:, :channels], range(steps))
-    origins = origins[origins >= lags.max()]
-    for column, lag in zip(columns, lags, strict=True):
-        origins = origins[~np.isnan(table[origins - lag, column])]
     return origins
 
 

@@ -9,6 +9,7 @@ from dynsys.linear.autocorrelation import correlations, first_below
 from dynsys.recording import Recording
 from dynsys.series import Floats, spread
 
+BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
 MIN_WINDOW_SCALE = 0.02  # in standard deviations, so that a flat window is not magnified for ever
 
 

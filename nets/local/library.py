@@ -44,7 +44,7 @@ class Library:
         metric: Floats,
         upsample: int,
         steps: int,
-        channels: int = 1,
+        channels: int,
     ) -> Self:
         """Input c is `table[t - lags[c], columns[c]]`, and `table[t, :channels]` follows."""
         fine = np.array([upsampled(column, upsample) for column in table.T])

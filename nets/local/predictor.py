@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.kernels.threads import in_blocks
-from dynsys.series import Floats, Integers
+from dynsys.series import EXACT, Floats, Integers
 from nets.local.library import Library
 from nets.local.regression import local_fits, tricube
 
 ORIGINS_AT_ONCE = 64
 BOUND_MARGIN = 0.1  # how far, as a share of the range seen, a forecast may leave it
-LEAST_REGULARISATION = 1e-10  # below this, rounding decides the slopes of a flat neighbourhood
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Predictor:
         else:
             # Measured from the query, so that slopes fade when it lies far from its neighbours.
             radii = np.einsum("qki,qi->qk", weights, squares[:, :-1]) / weights.sum(axis=2)
-            ridges = max(self.regularisation, LEAST_REGULARISATION) * radii
+            ridges = max(self.regularisation, EXACT) * radii  # or rounding would decide them
         is_own = self.columns < self.library.channels
         feedback = metric * (is_own & (self.lags == steps[:, None])), self.columns * is_own
         return local_fits(inputs, targets, queries, weights, self.counts, ridges, *feedback)

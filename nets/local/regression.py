@@ -8,10 +8,8 @@ h = w_i / sum(w) + G_i . Z_i, and takes G_i root_i e / (1 - h) from the slopes.
 import numpy as np
 
 from dynsys.kernels.compiled import inlined, kernel
-from dynsys.series import Floats, Integers
+from dynsys.series import EXACT, Floats, Integers
 
-MIN_RIDGE = 1e-20  # in variances of the series; it keeps identical neighbours solvable
-LEAST_FREEDOM = 1e-12  # 1 - h is zero for a lone neighbour
 BANDWIDTH = 1.01  # times the distance of the first neighbour left out, so that ties keep a weight
 
 
@@ -49,7 +47,8 @@ def local_fits(
     centre, slopes = np.empty(width), np.empty(width)
     for q in range(len(queries)):
         for trial in range(len(counts)):
-            w, count, ridge = weights[q, trial], counts[trial], ridges[q, trial] + MIN_RIDGE
+            w, count = weights[q, trial], counts[trial]
+            ridge = ridges[q, trial] + EXACT**2  # keeps identical neighbours solvable
             for step in range(steps):
                 x, y, squares = inputs[q, step], targets[q, step], 0.0
                 total = _centre(x, w, count, centre, z)
@@ -63,7 +62,7 @@ def local_fits(
                         for c in range(width):
                             freedom -= gain[i, c] * z[i, c]
                         error = y[i, channel] - level - _rise(slopes, x[i], centre)
-                        error /= max(freedom, LEAST_FREEDOM)
+                        error /= max(freedom, EXACT)  # it is zero for a lone neighbour
                         pull = np.sqrt(w[i]) * error
                         for back in range(step):
                             for c in range(width):

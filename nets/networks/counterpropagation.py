@@ -10,28 +10,18 @@ from dynsys.kernels.compiled import kernel
 from dynsys.kernels.threads import in_blocks
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, thinned
-from nets.base import Joint, check_range, require_length
-from nets.inputs.lags import (
-    ChannelLags,
-    DriverLags,
-    apart,
-    as_channel_lags,
-    as_driver_lags,
-    complete_patterns,
-    flattened,
-    require_patterns,
-)
+from nets.base import check_range
+from nets.inputs.lags import ChannelLags, DriverLags
 from nets.inputs.scaling import MIN_WINDOW_SCALE, Scaler
+from nets.lagged import Lagged
 
-MIN_PATTERNS = 2
-MAX_PATTERNS = 10_000
+MAX_PATTERNS = 10_000  # that are trained on, or forecast from at once
 MAX_UNITS = 500
 PATTERNS_PER_UNIT = 5  # on a long series; enough to average some noise out of each answer
-ORIGINS_AT_ONCE = 4096
 
 
 @dataclass(repr=False, eq=False)
-class Counterpropagation(Joint):
+class Counterpropagation(Lagged):
     """A look-up table of typical shapes: a Kohonen layer, then a Grossberg layer.
 
         w += rate (pattern - w)    for the unit w nearest to each pattern
@@ -43,9 +33,6 @@ class Counterpropagation(Joint):
 
     Parameters
     ----------
-    lags : int, list of int, or dict
-        How many past values of each channel to read, or which; 1 is the latest. A dict gives
-        channels, by name or position, their own, and leaves the others unread.
     units : int, optional
         Kohonen units. By default twice a pattern's length, more on a long series, and at most
         half the patterns.
@@ -58,8 +45,6 @@ class Counterpropagation(Joint):
     scaling : "window" or "series"
         "window" measures a pattern from its latest value, in units of its own range, so that
         shapes carry over to new levels. "series" suits a system that keeps its range.
-    driver_lags : int, list of int, or dict
-        How many rows of each driver to read, or which; 0 is the first row being forecast.
     epochs : int
         Passes through the patterns.
     learning_rate : float
@@ -83,6 +68,7 @@ class Counterpropagation(Joint):
     """
 
     _stored_as = "nets.Counterpropagation"
+    _min_patterns = 2  # they make one unit
 
     lags: ChannelLags = 8
     units: int | None = None
@@ -97,19 +83,17 @@ class Counterpropagation(Joint):
     random_state: int | None = 0
 
     def _fit(self, history: Recording) -> None:
-        self._check_settings()
-        by_column, channels = as_channel_lags(self.lags, history.labels), history.channels
-        by_column += as_driver_lags(self.driver_lags, history.drivers.shape[1])
-        self.columns_, self.lags_ = flattened(by_column)
-        span = self.warmup_ = int(self.lags_.max())
-        require_length(self, history, span + self.outputs - 1 + MIN_PATTERNS)
-        self.scaler_ = Scaler.of(history)
-        table = self.scaler_.table(apart(history, span + self.outputs - 1))
-        origins = complete_patterns(table, channels, self.columns_, self.lags_, self.outputs)
-        require_patterns(origins, MIN_PATTERNS, "fewer lags or outputs")
+        for name in ("outputs", "winners", "epochs", *["units"] * (self.units is not None)):
+            as_count(getattr(self, name), name)
+        as_choice(self.scaling, "scaling", ("window", "series"))
+        check_range(self.learning_rate, "learning_rate", 0, 1)
+        self.scaler_, read = Scaler.of(history), self._inputs(history, self.lags)
+        (self.columns_, self.lags_), self.warmup_ = read, read.reach
+        table, origins = self._patterns(history, read, self.outputs)
+        span, channels = self.warmup_, history.channels
         origins = origins[thinned(len(origins), MAX_PATTERNS)]
         windows = table[origins[:, None] + np.arange(-span, self.outputs)]
-        inputs, level, size = self._inputs(windows, span, channels)
+        inputs, level, size = self._scaled(windows, span, channels)
         targets = (windows[:, span:, :channels] - level) / size
         # No forecast moves further, so a closed loop cannot feed on its own growth.
         self.widest_ = float(np.abs(targets * size).max())
@@ -124,23 +108,21 @@ class Counterpropagation(Joint):
         shares *= size.mean(axis=2)
         self.grossberg_ = shares.T @ targets / shares.sum(axis=0)[:, None]
 
-    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        span, first = self.warmup_, int(origins.min()) - self.warmup_
-        table, channels = self.scaler_.table(history[first:]), history.channels
+    def _iterate(self, table: Floats, origins: Integers, horizon: int) -> Floats:
+        span, channels = self.warmup_, self.grossberg_.shape[1] // self.outputs
 
         def iterate(block: slice) -> Floats:
-            paths = table[origins[block, None] - first + np.arange(-span, horizon)]
+            paths = table[origins[block, None] + np.arange(-span, horizon)]
             for now in range(span, span + horizon, self.outputs):
-                inputs, level, size = self._inputs(paths, now, channels)
+                inputs, level, size = self._scaled(paths, now, channels)
                 shapes = (self._shares(inputs) @ self.grossberg_).reshape(len(paths), -1, channels)
                 answers = level + (size * shapes).clip(-self.widest_, self.widest_)
                 paths[:, now : now + self.outputs, :channels] = answers[:, : span + horizon - now]
             return paths[:, span:, :channels]
 
-        forecast = np.vstack(in_blocks(iterate, len(origins), ORIGINS_AT_ONCE))
-        return history.shaped(self.scaler_.restored(forecast))
+        return np.vstack(in_blocks(iterate, len(origins), MAX_PATTERNS))
 
-    def _inputs(self, paths: Floats, now: int, channels: int) -> tuple[Floats, Floats, Floats]:
+    def _scaled(self, paths: Floats, now: int, channels: int) -> tuple[Floats, Floats, Floats]:
         """The scaled inputs at step `now` of each path, and each channel's level and size."""
         inputs, shape = paths[:, now - self.lags_, self.columns_], (len(paths), 1, channels)
         level, size = np.zeros(shape), np.ones(shape)
@@ -167,12 +149,6 @@ class Counterpropagation(Joint):
         rates = np.linspace(self.learning_rate, 0, len(order))
         compete(np.ascontiguousarray(patterns), order, rates, bool(self.conscience), weights)
         return weights
-
-    def _check_settings(self) -> None:
-        for name in ("outputs", "winners", "epochs", *["units"] * (self.units is not None)):
-            as_count(getattr(self, name), name)
-        as_choice(self.scaling, "scaling", ("window", "series"))
-        check_range(self.learning_rate, "learning_rate", 0, 1)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A picture of a fitted network."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -53,18 +54,11 @@ def draw_network(
     ax.add_collection(LineCollection(lines, linewidths=widths, colors=colours, alpha=0.6))
     points = np.array([*entry.values(), *place.values()])
     ax.scatter(points[:, 0], points[:, 1], s=30, fc="white", ec="black", linewidths=0.8, zorder=3)
+    style: dict[str, Any] = {"va": "center", "fontsize": "x-small"}
     for tap in inputs[:: -(-len(inputs) // MAX_LABELS)]:
         label = _label(tap, graph, encoding, labels)
-        ax.text(
-            -0.07,
-            entry[tap][1],
-            label,
-            ha="right",
-            va="center",
-            fontsize="x-small",
-            parse_math=False,
-        )
-    ax.text(len(layers) + 0.07, 0, "forecast", va="center", fontsize="x-small")
+        ax.text(-0.07, entry[tap][1], label, ha="right", parse_math=False, **style)
+    ax.text(len(layers) + 0.07, 0, "forecast", **style)
     ax.set(xlim=(-0.3 * len(layers), 1.25 * len(layers)), ylim=(-1.05, 1.05))
     ax.set_axis_off()
     return ax

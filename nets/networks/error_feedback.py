@@ -9,12 +9,10 @@ from dynsys.kernels.compiled import inlined, kernel
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, spread
 from nets.base import Univariate, require_length
-from nets.inputs.lags import complete_origins, require_patterns
+from nets.inputs.lags import MIN_PATTERNS, complete_origins, require_patterns
+from nets.transforms.seasons import recent
 
-MIN_PATTERNS = 3
-MOST_VALUES = 20_000  # trained on, epoch after epoch; ample for a handful of weights
 FIRST_RATE = 0.05
-LAST_RATE_SHARE = 0.01  # the rate falls to this share, so that the weights settle
 FILTER_RATES = np.geomspace(1e-4, 0.3, 8)
 ERROR_LIMIT = 2.0  # in largest training changes; it keeps an unstable feedback finite
 
@@ -77,7 +75,7 @@ class ErrorFeedbackNetwork(Univariate):
         if self.learning_rate is not None:
             as_positive(self.learning_rate, "learning_rate")
         require_length(self, history, lags + 1 + MIN_PATTERNS)
-        changes = np.diff((history if self.adaptive else history.latest(MOST_VALUES)).y)
+        changes = np.diff((history if self.adaptive else recent(history)).y)
         require_patterns(complete_origins(changes, range(-lags, 1)), MIN_PATTERNS, "fewer lags")
         self.scale_ = float(np.hypot(spread(changes), np.nanmean(changes))) or 1.0
         changes /= self.scale_
@@ -101,7 +99,7 @@ class ErrorFeedbackNetwork(Univariate):
     def _train(self, changes: Floats, weights: Floats) -> tuple[Floats, float]:
         first = float(self.learning_rate or FIRST_RATE)
         seen = [weights.copy()]
-        for rate in first * np.geomspace(1, LAST_RATE_SHARE, self.epochs):
+        for rate in first / np.arange(1, self.epochs + 1):  # it falls, so that the weights settle
             self._pass(changes, weights, rate)
             seen.append(weights.copy())
         return min(seen, key=lambda frozen: self._pass(changes, frozen, 0.0)), first

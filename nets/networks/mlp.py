@@ -9,7 +9,7 @@ from dynsys.checks import as_choice, as_count
 from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.core.encoding import Encoding
-from nets.inputs.lags import as_channel_lags, complete_origins, flattened
+from nets.inputs.lags import Inputs, as_channel_lags, complete_origins
 from nets.networks.network import ORIGINS_AT_ONCE, Network
 
 
@@ -74,23 +74,22 @@ class MLP(Network):
             Row t belongs to the forecast of `y[t]`. It is NaN while warming up, and where its lags
             touch a gap.
         """
-        return self._gradients(self._history(y, X))
-
-    def _gradients(self, history: Recording) -> Floats:
+        history = self._history(y, X)
         if self.encoding_.by_window:
             raise ValueError('Gradients need one scale for all windows. Use scaling="series".')
         history = replace(history, drivers=self._known_drivers(history, len(history)))
-        columns, lags = flattened(as_channel_lags(self.lags, self.training_.labels))
+        columns, lags = Inputs.of(as_channel_lags(self.lags, self.training_.labels))
         span, channels = self.warmup_, history.channels
         origins = complete_origins(history.y, -lags)
         origins = origins[origins >= span]
-        inputs, seeds = self.encoding_.encode(history), np.eye(channels)[:, :, None]
+        inputs = self.encoding_.encode(history)
         gradients = np.full((len(history), channels, len(lags)), np.nan)
         for start in range(0, len(origins), ORIGINS_AT_ONCE):
             block = origins[start : start + ORIGINS_AT_ONCE]
             unrolled = self._architecture.unroll(inputs, block, 1, stagger=False)
-            by_value = unrolled.derivatives(self.weights_, seeds, by_value=True)[2]
-            gradients[block] = by_value[(span - lags) * channels + columns].T
+            gradients[block] = unrolled.by_value(self.weights_)[
+                (span - lags) * channels + columns
+            ].T
         gradients *= self.encoding_.scale[:channels, None] / self.encoding_.scale[columns]
         return gradients[:, 0] if channels == 1 else gradients
 

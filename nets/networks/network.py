@@ -20,6 +20,7 @@ from nets.core.graph import ONE, VALUE, Graph, Group, Tap, Wiring
 from nets.core.inheritance import Trained, inherited
 from nets.core.patterns import Patterns
 from nets.inputs.lags import (
+    MIN_PATTERNS,
     ChannelLags,
     DriverLags,
     apart,
@@ -29,7 +30,6 @@ from nets.inputs.lags import (
 )
 from nets.networks.drawing import draw_network
 
-MIN_PATTERNS = 4
 FIRST_DECAY = 1e-3  # where the evidence rule starts
 # The memory and the outputs' level are few and well determined, so they barely decay.
 FREE_DECAY = 1e-6
@@ -228,7 +228,7 @@ class Network(Joint):
             washout = min(washout, max(int(WASHOUT_SHARE * history.trial_length), 2))
         span = graph.reach + washout + 1
         horizons = training.rollout_stages(encoding.outputs, max(self.rollout, encoding.outputs))
-        require_length(self, history, span + horizons[-1] + MIN_PATTERNS - 1)
+        require_length(self, history, span + horizons[-1] - 1 + MIN_PATTERNS)
         history = apart(history, span + horizons[-1] - 1)
 
         trainer = self._trainer(graph, self if resumes else parent, rng)
@@ -285,14 +285,11 @@ class Network(Joint):
         level = FIRST_DECAY if learns else float(self.regularisation)
         decay = np.where(graph.groups >= Group.MEMORY, FREE_DECAY, level)
         if earlier is not None and learns:
-            for group, learned in dict(
-                zip(earlier.graph_.groups, earlier.decay_, strict=True)
-            ).items():
-                decay[graph.groups == group] = learned
-        steps = self.max_iter or training.DEFAULT_ITERATIONS[method]
-        rate = self.learning_rate or training.DEFAULT_RATES.get(method, 0.0)
-        work = self.max_work or np.inf
-        return training.Trainer(method, steps, rate, self.momentum, decay, learns, rng, work)
+            for group in np.unique(earlier.graph_.groups):
+                decay[graph.groups == group] = earlier.decay_[earlier.graph_.groups == group][0]
+        steps, rate = training.DEFAULTS[method]
+        pace = self.max_iter or steps, self.learning_rate or rate, self.momentum
+        return training.Trainer(method, *pace, decay, learns, rng, self.max_work or np.inf)
 
     def _check_stored(self) -> None:
         if hasattr(self, "graph_") and not (
@@ -305,17 +302,16 @@ class Network(Joint):
             raise ValueError("a network's connections do not fit together")
 
     def _check_settings(self) -> None:
-        as_choice(self.trainer, "trainer", training.TRAINERS)
+        as_choice(self.trainer, "trainer", ("auto", *training.DEFAULTS))
         as_count(self.rollout, "rollout")
         as_count(self.max_patterns, "max_patterns", MIN_PATTERNS)
         if self.max_iter is not None:
             as_count(self.max_iter, "max_iter")
-        if self.max_work is not None:
-            as_positive(self.max_work, "max_work")
+        for name in ("max_work", "learning_rate"):
+            if getattr(self, name) is not None:
+                as_positive(getattr(self, name), name)
         if self.regularisation != "auto":
             check_range(self.regularisation, 'regularisation, unless "auto",', 0, np.inf)
-        if self.learning_rate is not None:
-            check_range(self.learning_rate, "learning_rate", 1e-12, np.inf)
         if self.season is not None:
             check_range(self.season, "season", 2, np.inf)
         check_range(self.input_noise, "input_noise", 0, np.inf)

@@ -9,37 +9,24 @@ import numpy as np
 
 from dynsys.checks import as_count
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers, carried_forward, thinned
-from nets.base import Joint, check_range, require_length
-from nets.inputs.lags import (
-    ChannelLags,
-    DriverLags,
-    apart,
-    as_channel_lags,
-    as_driver_lags,
-    complete_patterns,
-    flattened,
-    require_patterns,
-)
+from dynsys.series import Floats, Integers, thinned
+from nets.base import check_range
+from nets.core.kernels import LANES
+from nets.inputs.lags import ChannelLags, DriverLags, Inputs
 from nets.inputs.scaling import Scaler, correlation_time
-from nets.polynomial.monomials import PolynomialMap, Terms, ridge_fits
+from nets.lagged import PATIENCE, WINDOWS, Lagged, Validation, longest_window, validation_horizon
+from nets.polynomial.monomials import PolynomialMap, monomials, ridge_fits
 
-WINDOWS = (1, 2, 3, 4, 6, 8, 12)  # lags of each channel
-PATIENCE = 2  # inputs that are added without a gain, before a window stops growing
-RIDGES = (1e-26, 1e-20, 1e-15, 1e-11, 1e-8, 1e-5, 1e-3)
+RIDGES = (1e-3, 1e-5, 1e-8, 1e-11, 1e-15, 1e-20, 1e-26)  # a tie goes to the first
 USUAL_TERMS, MAX_TERMS = 1000, 5000  # the most that it chooses by itself, and that it accepts
 MAX_DEGREE = 16
 PATTERNS_PER_TERM = (3, 4, 10)  # at least; to compare settings; and for the final fit
-MIN_PATTERNS = 3
 HELD_OUT_SHARE = 0.2
-ORIGINS, MAX_STEPS = 64, 40  # of the forecasts that compare settings
-MIN_GAIN = 0.05  # in the logarithm of the error; less is chance, and the simpler map stays
-
-Inputs = tuple[Integers, Integers]  # the column and the lag of each
+MIN_GAIN = 0.1  # a share of the score; less is chance, and the simpler map stays
 
 
 @dataclass(repr=False, eq=False)
-class Polynomial(Joint):
+class Polynomial(Lagged):
     """A polynomial map of past values: nonlinear vector autoregression.
 
         y(t) = sum over k of c_k m_k(u(t)),    u(t) = (y(t - lag) for lag in lags)
@@ -50,16 +37,10 @@ class Polynomial(Joint):
 
     Parameters
     ----------
-    lags : int, list of int, or dict, optional
-        How many past values of each channel to read, or which; 1 is the latest. A dict gives
-        channels, by name or position, their own, and leaves the others unread.
     degree : int, optional
         The highest total power. By default it is chosen, with up to 1,000 terms.
     regularisation : float, optional
         The ridge on each term, as a share of that term's sum of squares.
-    driver_lags : int, list of int, or dict
-        How many rows of each driver to read, or which; 0 is the row being forecast. A dict gives
-        columns of `X`, by position, their own.
 
     Attributes
     ----------
@@ -102,19 +83,15 @@ class Polynomial(Joint):
             as_count(self.degree, "degree")
         if self.regularisation is not None:
             check_range(self.regularisation, "regularisation", 0, np.inf)
-        ladders = self._ladders(history)
-        require_length(self, history, int(ladders[0][0][1].max()) + MIN_PATTERNS)
         self.scaler_ = Scaler.of(history)
-        inputs, self.degree_, self.regularisation_ = self._choose(history, ladders)
+        inputs, self.degree_, self.regularisation_ = self._choose(history)
         fits = self._fits(history, inputs, [self.degree_], [self.regularisation_], final=True)
         self.map_: PolynomialMap = next(fits)[0]
-        self.lags_ = sorted(set(inputs[1][inputs[0] < history.channels].tolist()))
-        self.warmup_ = int(inputs[1].max())
+        self.lags_ = sorted(set(inputs.lags[inputs.columns < history.channels].tolist()))
+        self.warmup_ = inputs.reach
 
-    def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        first = int(origins.min()) - self.warmup_
-        forecast = self.map_.forecast(self.scaler_.table(history[first:]), origins - first, horizon)
-        return history.shaped(self.scaler_.restored(forecast))
+    def _iterate(self, table: Floats, origins: Integers, horizon: int) -> Floats:
+        return self.map_.forecast(table, origins, horizon)
 
     def _settled(self) -> Self:
         """An unfitted copy, with the settings that were chosen."""
@@ -123,47 +100,38 @@ class Polynomial(Joint):
 
     def _ladders(self, history: Recording) -> list[list[Inputs]]:
         """For each spacing of the lags, ever longer windows."""
-        drivers = as_driver_lags(self.driver_lags, history.drivers.shape[1])
         if self.lags is not None:
-            return [[flattened(as_channel_lags(self.lags, history.labels) + drivers)]]
-        longest = max(HELD_OUT_SHARE * history.trial_length, 1)
-        spacings = {1, max(correlation_time(history.values[:, 0]) // 2 // history.channels**2, 1)}
+            return [[self._inputs(history, self.lags)]]
+        longest = longest_window(history)
+        spacings = {1, max(correlation_time(history.series) // 2 // history.channels**2, 1)}
         windows = [[range(1, n * step + 1, step) for n in WINDOWS] for step in sorted(spacings)]
-        return [
-            [flattened([w] * history.channels + drivers) for w in ladder if w[-1] <= longest]
-            for ladder in windows
-        ]
+        return [[self._inputs(history, w) for w in each if w[-1] <= longest] for each in windows]
 
-    def _choose(self, history: Recording, ladders: list[list[Inputs]]) -> tuple[Inputs, int, float]:
+    def _choose(self, history: Recording) -> tuple[Inputs, int, float]:
         ridges = RIDGES if self.regularisation is None else [float(self.regularisation)]
-        best, least = (ladders[0][0], self.degree or 1, ridges[-1]), np.inf
+        ladders = self._ladders(history)
+        best, least = (ladders[0][0], self.degree or 1, ridges[0]), np.inf
         split = history.split_before(max(int(HELD_OUT_SHARE * history.count), 1))
-        span = max(int(ladder[-1][1].max()) for ladder in ladders)
-        usable = history.is_known & (history.depths[:-1] >= span)
-        origins = split + np.flatnonzero(usable[split:])
+        span = max(ladder[-1].reach for ladder in ladders)
+        origins = split + np.flatnonzero((history.is_known & (history.depths[:-1] >= span))[split:])
         if not len(origins):
             return best
-        origins, table = origins[thinned(len(origins), ORIGINS)], self.scaler_.table(history)
-        steps = min(MAX_STEPS, 10 * correlation_time(history.values[:, 0]))
-        truth = history.with_values(table[:, : history.channels]).following(origins, steps)
-        truth = np.atleast_3d(truth)
-        table = np.pad(np.nan_to_num(carried_forward(table)), ((0, steps), (0, 0)), "edge")
+        origins, steps = origins[thinned(len(origins), LANES)], validation_horizon(history.series)
+        validation = Validation.of(history, self.scaler_.table(history), origins, steps)
         for ladder in ladders:
             misses, record = 0, np.inf
             for inputs in ladder[ladder is not ladders[0] :]:
                 misses += history.channels
-                degrees = self._degrees(len(inputs[0]), split)
+                degrees = self._degrees(len(inputs.lags), split)
                 try:
                     fits = list(self._fits(history[:split], inputs, degrees, ridges))
                 except ValueError:  # too few patterns, and a longer window has fewer still
                     break
                 for fitted, degree, ridge in fits:
-                    squares = (fitted.forecast(table, origins, steps) - truth) ** 2
-                    error = np.log(np.nanmean(squares, axis=1) + 1e-26).mean() / 2
-                    if error < record - MIN_GAIN:
-                        misses, record = 0, error
-                    if error < least - MIN_GAIN:
-                        best, least = (inputs, degree, ridge), error
+                    if (score := validation.score(fitted.forecast)) < (1 - MIN_GAIN) * record:
+                        misses, record = 0, score
+                    if score < (1 - MIN_GAIN) * least:
+                        best, least = (inputs, degree, ridge), score
                 if misses >= PATIENCE:
                     break
         return best
@@ -190,15 +158,12 @@ class Polynomial(Joint):
                 f"Degree {degrees[-1]} in {len(lags)} inputs has {sizes[-1]:,} terms, and the "
                 f"limit is {MAX_TERMS:,}. Lower the degree, or use fewer lags."
             )
-        table = self.scaler_.table(apart(history, int(lags.max())))
-        rows = complete_patterns(table, channels, columns, lags)
-        require_patterns(rows, MIN_PATTERNS, "fewer lags")
+        table, rows = self._patterns(history, inputs, steps=1)
         rows = rows[thinned(len(rows), PATTERNS_PER_TERM[1 + final] * max(sizes[-1], USUAL_TERMS))]
-        terms = Terms.of(len(lags), degrees[-1])
-        design = terms.at(table[rows[:, None] - lags, columns])
+        parents, factors, design = monomials(table[rows[:, None] - lags, columns], degrees[-1])
         ends = np.nanmin(table[:, :channels], axis=0), np.nanmax(table[:, :channels], axis=0)
         found = ridge_fits(design, table[rows, :channels], sizes, ridges)
-        for (degree, size), by_ridge in zip(zip(degrees, sizes, strict=True), found, strict=True):
-            own = Terms(terms.parents[:size], terms.factors[:size])
-            for ridge, coefficients in reversed(list(zip(ridges, by_ridge, strict=True))):
-                yield PolynomialMap(columns, lags, *own, coefficients, *ends), degree, ridge
+        for degree, size, by_ridge in zip(degrees, sizes, found, strict=True):
+            wiring = columns, lags, parents[:size], factors[:size]
+            for ridge, coefficients in zip(ridges, by_ridge, strict=True):
+                yield PolynomialMap(*wiring, coefficients, *ends), degree, ridge

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -11,32 +10,25 @@ from scipy.linalg.lapack import dgeqrt, dtpqrt
 from dynsys.kernels.compiled import kernel
 from dynsys.series import Floats, Integers
 from nets.core.kernels import LANES
+from nets.inputs.scaling import BOUND_MARGIN
 
-BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
 LEAST_RIDGE = 1e-30  # keeps equal terms solvable
 BLOCK = 48  # of LAPACK's factorisations
 
 
-class Terms(NamedTuple):
-    """Monomials by rising degree. The first is 1; term k is term `parents[k]` times an input."""
+def monomials(points: Floats, degree: int) -> tuple[Integers, Integers, Floats]:
+    """The terms by rising degree: their parents, their factors, and a row of values for each.
 
-    parents: Integers
-    factors: Integers
-
-    @classmethod
-    def of(cls, inputs: int, degree: int) -> "Terms":
-        terms, first = [(0, 0)], 0
-        for _ in range(degree):
-            last = range(first, first := len(terms))
-            terms += [(k, factor) for k in last for factor in range(terms[k][1], inputs)]
-        return cls(*np.array(terms).T.copy())
-
-    def at(self, points: Floats) -> Floats:
-        """One row a term, and one column a point."""
-        values, points = np.ones((len(self.parents), len(points))), points.T.copy()
-        for k in range(1, len(values)):
-            np.multiply(values[self.parents[k]], points[self.factors[k]], out=values[k])
-        return values
+    The first term is 1, and term k is term `parents[k]` times the input `factors[k]`.
+    """
+    terms, first, inputs = [(0, 0)], 0, points.T.copy()
+    for _ in range(degree):
+        last = range(first, first := len(terms))
+        terms += [(k, factor) for k in last for factor in range(terms[k][1], len(inputs))]
+    values, (parents, factors) = np.ones((len(terms), len(points))), np.array(terms).T.copy()
+    for k in range(1, len(terms)):
+        np.multiply(values[parents[k]], inputs[factors[k]], out=values[k])
+    return parents, factors, values
 
 
 def ridge_fits(

@@ -6,18 +6,15 @@ import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers, spread, thinned
+from dynsys.series import EXACT, Floats, Integers, spread
 from nets.base import check_range
 from nets.inputs.lags import complete_origins
+from nets.transforms.seasons import recent
 from nets.transforms.transformed import Transform
 
 POWERS = np.linspace(1, 0, 11)  # from no transform to the logarithm; a tie goes to the first
 CLEARANCE = 0.1  # in standard deviations: how far above zero a shifted series is lifted
 HEADROOM = 100.0  # times the training maximum: room for growth, but none for an overflow
-MAX_ORDER = 13  # of the autoregression that judges a power: a year of months, and one more
-VALUES_PER_LAG = 8
-MOST_PATTERNS = 5000
-LIKELIHOOD_MARGIN = 1.92  # the 95% bound of a likelihood ratio with one parameter
 
 
 @dataclass(repr=False, eq=False)
@@ -33,8 +30,7 @@ class BoxCox(Transform):
     Parameters
     ----------
     power : float, optional
-        By default, the likeliest of 0, 0.1, ..., 1 under a linear autoregression; 1 unless the
-        data clearly speak against it.
+        By default, the likeliest of 0, 0.1, ..., 1 under a linear autoregression.
 
     Attributes
     ----------
@@ -64,7 +60,8 @@ class BoxCox(Transform):
         self.is_never_negative_ = least >= 0
         u = (history.y + self.shift_) / self.scale_
         self.curved_range_ = np.array([np.nanmin(u) / 2, np.nanmax(u) * HEADROOM])
-        self.power_ = likeliest_power(u) if self.power is None else float(self.power)
+        latest = recent(history.with_values(u)).y
+        self.power_ = likeliest_power(latest) if self.power is None else float(self.power)
 
     def _apply(self, history: Recording) -> Floats:
         u = (history.y + self.shift_) / self.scale_
@@ -84,20 +81,16 @@ def likeliest_power(u: Floats) -> float:
     The likelihood of the values taken one by one would make their histogram normal. A forecaster
     needs errors of even size instead.
     """
-    order = int(np.clip(np.count_nonzero(~np.isnan(u)) // VALUES_PER_LAG, 1, MAX_ORDER))
+    order = int(np.cbrt(np.count_nonzero(~np.isnan(u))))  # the usual rate for a long autoregression
     offsets = np.arange(-order, 1)
-    origins = complete_origins(u, offsets)
-    if len(origins) < order + VALUES_PER_LAG:
-        return 1.0
-    windows = u[origins[thinned(len(origins), MOST_PATTERNS), None] + offsets]
-    likelihood = np.array([_log_likelihood(windows, power) for power in POWERS])
-    is_clear = likelihood.max() - likelihood[0] > LIKELIHOOD_MARGIN
-    return round(float(POWERS[likelihood.argmax()]), 1) if is_clear else 1.0
+    windows = u[complete_origins(u, offsets)[:, None] + offsets]
 
+    def deviance(power: float) -> float:
+        z = boxcox(windows, power)
+        z -= z.mean(axis=0)
+        residuals = z[:, -1] - z[:, :-1] @ np.linalg.lstsq(z[:, :-1], z[:, -1], rcond=None)[0]
+        log_slope = (power - 1) * np.log(windows[:, -1]).mean()
+        return np.log(np.mean(residuals**2) + EXACT**2) - 2 * log_slope
 
-def _log_likelihood(windows: Floats, power: float) -> float:
-    z = boxcox(windows, power)
-    z -= z.mean(axis=0)
-    residuals = z[:, -1] - z[:, :-1] @ np.linalg.lstsq(z[:, :-1], z[:, -1], rcond=None)[0]
-    variance = np.mean(residuals**2) + 1e-20  # exact fits tie
-    return -len(z) / 2 * np.log(variance) + (power - 1) * np.log(windows[:, -1]).sum()
+    is_determined = len(windows) > 2 * len(offsets)
+    return round(float(min(POWERS, key=deviance)), 1) if is_determined else 1.0

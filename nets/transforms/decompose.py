@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dynsys.checks import as_count
-from dynsys.kernels.compiled import kernel
+from dynsys.kernels.compiled import inlined, kernel
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, bridge_gaps
-from nets.transforms.deseasonalise import phases_of
-from nets.transforms.seasons import Seasons, as_seasons, repeated
+from nets.transforms.seasons import Seasons, as_seasons, phase_table, require_two_cycles
 from nets.transforms.transformed import Transform
 
 ROUNDS = 2
@@ -69,11 +67,7 @@ class Decompose(Transform):
         self.seasons_ = as_seasons(self.season)
         if not self.seasons_:
             raise ValueError("Decompose needs a season, such as 12 or [24, 168].")
-        if repeated(self.seasons_, history.count) != self.seasons_:
-            raise ValueError(
-                f"The series is too short: a season of {self.seasons_[-1]:g} needs at least "
-                f"{2 * round(self.seasons_[-1])} points. Pass a longer series, or leave it out."
-            )
+        require_two_cycles(history, self.seasons_[-1])
         gaps, y = np.isnan(history.y), bridge_gaps(history.y).copy()
         parts = np.zeros((len(y), len(self.seasons_)))
         for _ in range(ROUNDS + gaps.any()):
@@ -99,21 +93,18 @@ class Decompose(Transform):
         self, history: Recording, origins: Integers, steps: int
     ) -> tuple[Floats, Floats]:
         """The sum of the seasons at each value, and over `steps` from each origin."""
-        times = history.start - self.start_ + np.arange(len(history) + steps)
+        times = history.clock(len(history) + steps) - self.start_
         length, seasons = len(self.components_), self.seasons_
-        phases = np.column_stack([phases_of(times, season) for season in seasons])
+        fitted = self.components_.take(times, axis=0, mode="clip").sum(axis=1)
+        fitted[(times < 0) | (times >= length)] = np.nan
         shapes = np.zeros((len(seasons), round(seasons[-1])))
-        fitted = np.zeros((len(times), len(seasons)))
-        is_fitted = (times >= 0) & (times < length)
-        fitted[is_fitted] = self.components_[times[is_fitted]]
-        for i, season in enumerate(seasons):
-            latest = np.arange(max(length - 2 * round(season), 0), length)
-            shapes[i, phases_of(latest, season)] = self.components_[latest, i]
+        latest = np.arange(max(length - 2 * round(seasons[-1]), 0), length)
+        np.put_along_axis(shapes, phase_table(latest, seasons), self.components_[latest].T, 1)
         # A tricube's weights sum to 0.58 of its window. A short series has fewer cycles.
         gains = 1 / np.minimum(0.58 * np.array(self._windows()), length / np.array(seasons) + 1)
         order, ahead = np.argsort(origins), np.empty((len(origins), steps))
-        state = (phases, shapes, gains, 1 / np.sqrt(seasons[0] * seasons[-1]))
-        now = _continue(history.y, fitted, is_fitted, *state, origins[order], ahead)
+        state = (phase_table(times, seasons), shapes, gains, 1 / np.sqrt(seasons[0] * seasons[-1]))
+        now = _continue(history.y, fitted, *state, origins[order], ahead)
         return now, ahead[np.argsort(order)]
 
     def _check_stored(self) -> None:
@@ -148,7 +139,6 @@ def _stl(y: Floats, season: float, window: int) -> Floats:
 def _continue(
     y: Floats,
     fitted: Floats,
-    is_fitted: NDArray[np.bool_],
     phases: Integers,
     shapes: Floats,
     gains: Floats,
@@ -156,26 +146,33 @@ def _continue(
     origins: Integers,
     ahead: Floats,
 ) -> Floats:
-    """Return the seasons' sum at each value, and fill it in `ahead` of the sorted origins."""
+    """Return the seasons' sum at each value, and fill it in `ahead` of the sorted origins.
+
+    `fitted` is that sum within the training series. Outside it is NaN, and the shapes serve.
+    """
     now, level, row = np.zeros(len(y)), np.nan, 0
     for t in range(len(y) + 1):
         while row < len(origins) and origins[row] == t:
-            for later in range(t, t + ahead.shape[1]):
-                total = 0.0
-                for i in range(len(gains)):
-                    total += fitted[later, i] if is_fitted[later] else shapes[i, phases[later, i]]
-                ahead[row, later - t] = total
+            for step in range(ahead.shape[1]):
+                ahead[row, step] = _seasonal(fitted, shapes, phases, t + step)
             row += 1
         if t == len(y):
             break
-        for i in range(len(gains)):
-            now[t] += fitted[t, i] if is_fitted[t] else shapes[i, phases[t, i]]
+        now[t] = _seasonal(fitted, shapes, phases, t)
         if np.isnan(y[t]):
             continue
         level = y[t] - now[t] if np.isnan(level) else level
         error = y[t] - now[t] - level
         level += level_gain * error
-        if not is_fitted[t]:
+        if np.isnan(fitted[t]):
             for i in range(len(gains)):
-                shapes[i, phases[t, i]] += gains[i] * error
+                shapes[i, phases[i, t]] += gains[i] * error
     return now
+
+
+@inlined
+def _seasonal(fitted: Floats, shapes: Floats, phases: Integers, t: int) -> float:
+    total = 0.0
+    for i in range(len(shapes)):
+        total += shapes[i, phases[i, t]]
+    return total if np.isnan(fitted[t]) else fitted[t]

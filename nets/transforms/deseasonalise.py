@@ -8,19 +8,17 @@ from dynsys.checks import as_choice
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import check_range
-from nets.transforms.transformed import Transform
+from nets.transforms.seasons import phases_of, repeated, require_two_cycles
+from nets.transforms.transformed import Effect
 
-KINDS = ("auto", "additive", "multiplicative")
 MIN_COVER = 0.5  # the share of a moving average's window that must be known
 MIN_FACTOR = 0.01  # dividing by less would turn a season's noise into huge values
-# The priors that compete to describe a seasonal shape: its power over the noise's at the first
-# harmonic, and how fast that falls with the harmonic's number.
+# The priors that compete to describe a seasonal shape: its first harmonic's power over the noise's.
 STRENGTHS = np.concatenate([[0.0], np.logspace(-1, 8, 37)])
-SMOOTHNESSES = np.array([0.0, 1.0, 2.0, 3.0])
 
 
 @dataclass(repr=False, eq=False)
-class Deseasonalise(Transform):
+class Deseasonalise(Effect):
     """Take out fixed seasonal factors, as the classical decomposition does.
 
         z(t) = y(t) / s(t),  or  y(t) - s(t)
@@ -65,32 +63,19 @@ class Deseasonalise(Transform):
 
     def _fit(self, history: Recording) -> None:
         check_range(self.season, "season", 2, np.inf)
-        is_positive = bool(np.nanmin(history.y) > 0)
-        if as_choice(self.kind, "kind", KINDS) == "multiplicative" and not is_positive:
+        as_choice(self.kind, "kind", ("auto", "additive", "multiplicative"))
+        self.is_multiplicative_ = bool(np.nanmin(history.y) > 0) and self.kind != "additive"
+        if self.kind == "multiplicative" and not self.is_multiplicative_:
             raise ValueError('Multiplicative factors need positive values. Use kind="additive".')
-        if not has_two_seasons(history, self.season):
-            raise ValueError(
-                f"The series is too short: a season of {self.season:g} needs at least "
-                f"{2 * round(self.season)} points. Pass a longer series, or leave the season out."
-            )
-        self.is_multiplicative_ = is_positive and self.kind != "additive"
+        require_two_cycles(history, self.season)
         y, level = history.y, centred_average(history.y, round(self.season))
         effects = y / level - 1 if self.is_multiplicative_ else y - level
         known = ~np.isnan(effects)
         shape = self._shape(effects[known], phases_of(history.times, self.season)[known])
         self.factors_ = np.maximum(1 + shape, MIN_FACTOR) if self.is_multiplicative_ else shape
 
-    def _reads_the_clock(self) -> bool:
-        return True
-
-    def _apply(self, history: Recording) -> Floats:
-        factors = self.factors_[phases_of(history.times, self.season)]
-        return history.y / factors if self.is_multiplicative_ else history.y - factors
-
-    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
-        future = history.future_times(origins, forecast.shape[1])
-        factors = self.factors_[phases_of(future, self.season)]
-        return forecast * factors if self.is_multiplicative_ else forecast + factors
+    def _effect(self, history: Recording, rows: int) -> Floats:
+        return self.factors_[phases_of(history.clock(rows), self.season)]
 
     def _shape(self, effects: Floats, phases: Integers) -> Floats:
         """The mean effect at each phase, centred. A phase never seen is put between its sides."""
@@ -109,14 +94,8 @@ class Deseasonalise(Transform):
         return size * np.fft.ifft(np.append(0.0, gains) * np.fft.fft(shape)).real
 
 
-def phases_of(positions: Integers, season: float) -> Integers:
-    """The place of each position in a cycle that is cut into `round(season)` equal parts."""
-    slots = round(season)
-    return np.rint(positions * (slots / season)).astype(np.int64) % slots
-
-
 def has_two_seasons(history: Recording, season: float) -> bool:
-    return history.count >= 2 * round(season)
+    return bool(repeated([season], history.count))
 
 
 def centred_average(y: Floats, length: int) -> Floats:
@@ -132,13 +111,13 @@ def centred_average(y: Floats, length: int) -> Floats:
 def _gains(shape: Floats, noise: float) -> Floats:
     """The share of each harmonic to keep, in a cycle whose values carry the variance `noise`.
 
-    Harmonic k has the prior power strength / k^smoothness. The priors are averaged by evidence.
+    Harmonic k has the prior power strength / k^2. The priors are averaged by evidence.
     """
     if noise <= np.var(shape) / STRENGTHS[-1]:
         return np.full(len(shape) - 1, float(shape.any()))
     harmonic = np.abs(np.fft.fftfreq(len(shape), 1 / len(shape)))[1:]
     power = np.abs(np.fft.fft(shape)[1:]) ** 2 / (len(shape) * noise)
-    prior = (STRENGTHS[:, None, None] / harmonic ** SMOOTHNESSES[:, None]).reshape(-1, len(power))
+    prior = STRENGTHS[:, None] / harmonic**2
     log_evidence = -0.5 * (np.log1p(prior) + power / (1 + prior)).sum(axis=1)
     belief = np.exp(log_evidence - log_evidence.max())
     return belief @ (prior / (1 + prior)) / belief.sum()

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers
-from nets.transforms.transformed import Transform
+from dynsys.series import Floats
+from nets.transforms.transformed import Effect
 
 
 @dataclass(repr=False, eq=False)
-class Detrend(Transform):
+class Detrend(Effect):
     """Take out the least-squares line of the training series.
 
         z(t) = y(t) - (intercept + slope t)
@@ -34,15 +34,8 @@ class Detrend(Transform):
     def _fit(self, history: Recording) -> None:
         self.intercept_, self.slope_ = fitted_line(history)
 
-    def _reads_the_clock(self) -> bool:
-        return True
-
-    def _apply(self, history: Recording) -> Floats:
-        return history.y - (self.intercept_ + self.slope_ * history.times)
-
-    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
-        future = history.future_times(origins, forecast.shape[1])
-        return forecast + self.intercept_ + self.slope_ * future
+    def _effect(self, history: Recording, rows: int) -> Floats:
+        return self.intercept_ + self.slope_ * history.clock(rows)
 
 
 def fitted_line(history: Recording) -> tuple[float, float]:

@@ -6,18 +6,18 @@ import numpy as np
 
 from dynsys.checks import as_count
 from dynsys.recording import Recording
-from dynsys.series import Floats, Integers, carried_forward, spread
-from nets.transforms.deseasonalise import Deseasonalise, phases_of
+from dynsys.series import Floats, carried_forward, spread
+from nets.transforms.deseasonalise import Deseasonalise
 from nets.transforms.regression import effects
-from nets.transforms.seasons import Seasons, as_seasons, repeated
-from nets.transforms.transformed import Transform
+from nets.transforms.seasons import Seasons, as_seasons, phases_of, repeated
+from nets.transforms.transformed import Effect
 
 KNOTS = (0.25, 0.5, 0.75)  # the quantiles of a driver at which its effect may bend
 MIN_POINTS_TO_BEND = 100  # fewer pin down no more than a straight line
 
 
 @dataclass(repr=False, eq=False)
-class DriverEffects(Transform):
+class DriverEffects(Effect):
     """Take out what the drivers explain, so that any model can use them.
 
         z(t) = y(t) - sum over the drivers of  a x(t) + b x(t - 1) + bends(x(t)) + c x(t) s(t)
@@ -68,16 +68,13 @@ class DriverEffects(Transform):
         return True
 
     def _fit(self, history: Recording) -> None:
-        seasons, X = (
-            repeated(as_seasons(self.season), history.count),
-            history.drivers[: len(history)],
-        )
-        memory = min(as_count(self.horizon, "horizon") / 2, history.count / 10)
+        seasons = repeated(as_seasons(self.season), history.count)
+        X = history.drivers[: len(history)]
+        memory = max(min(as_count(self.horizon, "horizon") / 2, history.count / 10), 1)
         self.centre_ = np.nanmean(X, axis=0)
         self.scale_ = np.array([spread(column) or 1.0 for column in X.T])
         is_rich = history.count >= MIN_POINTS_TO_BEND
-        standard = self._standardised(history)
-        self.knots_ = np.quantile(standard, KNOTS if is_rich else [], axis=0)
+        self.knots_ = np.quantile(self._standardised(history), KNOTS if is_rich else [], axis=0)
         self.shape_ = np.zeros(1)
         if is_rich and (whole := [season for season in seasons if not season % 1]):
             shape = Deseasonalise(whole[-1], kind="additive")._learn(history).factors_
@@ -87,22 +84,14 @@ class DriverEffects(Transform):
         groups = (4 * np.arange(X.shape[1])[:, None] + kinds).ravel()
         y = np.where(np.isnan(X).any(axis=1), np.nan, history.y)
         y = y if np.count_nonzero(~np.isnan(y)) > history.count / 2 else history.y
-        found = effects(
-            y, terms.reshape(len(y), -1), groups, history.times, seasons, max(memory, 1)
-        )
+        found = effects(y, terms.reshape(len(y), -1), groups, history.times, seasons, memory)
         self.coefficients_ = found.reshape(terms.shape[1:])
 
     def _reads_the_clock(self) -> bool:
         return len(self.shape_) > 1
 
-    def _apply(self, history: Recording) -> Floats:
-        return history.y - self._effect(history)[: len(history)]
-
-    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
-        return forecast + self._effect(history)[origins[:, None] + np.arange(forecast.shape[1])]
-
-    def _effect(self, history: Recording) -> Floats:
-        return (self._terms(history) * self.coefficients_).sum(axis=(1, 2))
+    def _effect(self, history: Recording, rows: int) -> Floats:
+        return (self._terms(history)[:rows] * self.coefficients_).sum(axis=(1, 2))
 
     def _standardised(self, history: Recording) -> Floats:
         return np.nan_to_num((carried_forward(history.drivers) - self.centre_) / self.scale_)
@@ -110,6 +99,6 @@ class DriverEffects(Transform):
     def _terms(self, history: Recording) -> Floats:
         """Rows by drivers by terms."""
         x = self._standardised(history)
-        shape = self.shape_[phases_of(history.start + np.arange(len(x)), len(self.shape_))]
+        shape = self.shape_[phases_of(history.clock(len(x)), len(self.shape_))]
         bends = [np.abs(x - knot) for knot in self.knots_]
         return np.stack([x, np.vstack([x[:1], x[:-1]]), *bends, x * shape[:, None]], axis=2)

@@ -57,9 +57,8 @@ class FourierTerms(Transform):
         return True
 
     def _drivers(self, history: Recording) -> Floats:
-        return np.hstack(
-            [history.drivers, waves(history.clock(len(history.drivers)), self._frequencies())]
-        )
+        times = history.clock(len(history.drivers))
+        return np.hstack([history.drivers, waves(times, self._frequencies())])
 
     def _frequencies(self) -> Floats:
         seasons, count = as_seasons(self.season), as_count(self.harmonics, "harmonics")

@@ -11,10 +11,10 @@ import pandas as pd
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from dynsys.timeaxis.calendar import DAY, WEEK, dates_at, day_and_week, day_numbers, step_of
-from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons, phases_of
+from nets.transforms.deseasonalise import Deseasonalise, has_two_seasons
 from nets.transforms.regression import effects
-from nets.transforms.seasons import Seasons, as_seasons
-from nets.transforms.transformed import Transform
+from nets.transforms.seasons import Seasons, as_seasons, phases_of
+from nets.transforms.transformed import Effect
 
 AROUND = (-2, -1, 1, 2)  # days; or steps, if those are longer
 MOST_VALUES = 30_000  # of fine steps; they hold every holiday
@@ -22,7 +22,7 @@ MOST_YEARS = 12  # of coarse ones; customs change
 
 
 @dataclass(repr=False, eq=False)
-class Holidays(Transform):
+class Holidays(Effect):
     """Take out the effect of a country's public holidays, and of the two days on each side.
 
         z(t) = y(t) - a(day) - b(day) rest(t)
@@ -87,22 +87,11 @@ class Holidays(Transform):
         means = (columns @ found) @ own / own.sum(axis=0)
         self.mean_effects_ = np.expm1(means) if self.is_multiplicative_ else means
 
-    def _reads_the_clock(self) -> bool:
-        return True
-
-    def _apply(self, history: Recording) -> Floats:
-        effect = self._effect(history.start, len(history))
-        return history.y / np.exp(effect) if self.is_multiplicative_ else history.y - effect
-
-    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
-        rows = origins[:, None] - origins.min() + np.arange(forecast.shape[1])
-        effect = self._effect(history.start + origins.min(), rows.max() + 1)[rows]
-        return forecast * np.exp(effect) if self.is_multiplicative_ else forecast + effect
-
-    def _effect(self, start: int, count: int) -> Floats:
-        days, rows = np.unique(self._days(start, count), axis=1, return_inverse=True)
-        sizes = (self.coefficients_ @ self._marks(days).T)[:, rows.ravel()]
-        return (sizes * self._shapes_at(start + np.arange(count))).sum(axis=0)
+    def _effect(self, history: Recording, rows: int) -> Floats:
+        days, places = np.unique(self._days(history.start, rows), axis=1, return_inverse=True)
+        sizes = (self.coefficients_ @ self._marks(days).T)[:, places.ravel()]
+        effect = (sizes * self._shapes_at(history.clock(rows))).sum(axis=0)
+        return np.exp(effect) if self.is_multiplicative_ else effect
 
     def _shapes_at(self, times: Integers) -> Floats:
         return self.shapes_[:, phases_of(times, self.shapes_.shape[1])]

@@ -10,8 +10,6 @@ from dynsys.recording import Recording
 from dynsys.series import Floats, standardise
 from nets.transforms.transformed import Transform
 
-METHODS = ("quartiles", "mahalanobis")
-
 
 @dataclass(repr=False, eq=False)
 class ReplaceOutliers(Transform):
@@ -53,7 +51,7 @@ class ReplaceOutliers(Transform):
     coefficient: float = 1.5
 
     def _fit(self, history: Recording) -> None:
-        as_choice(self.method, "method", METHODS)
+        as_choice(self.method, "method", ("quartiles", "mahalanobis"))
         as_positive(self.coefficient, "coefficient")
 
     def _apply_to_training(self, history: Recording) -> Floats:

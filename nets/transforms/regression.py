@@ -10,13 +10,13 @@ so a group that does not help gets no effect.
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
-from dynsys.series import Floats, Integers
-from nets.transforms.deseasonalise import phases_of
-from nets.transforms.seasons import harmonics_of, repeated, waves
+from dynsys.series import EXACT, Floats, Integers
+from nets.transforms.seasons import harmonics_of, phases_of, repeated, waves
 
-MEMORIES = (1, 1.5, 2.5, 4, 8, 16, 64)  # of the level, as multiples of the least
+MEMORIES = (1, 4, 16, 64)  # of the level, as multiples of the least
 HARMONICS = 12  # of a season that is not whole
 ROUNDS = 30
 PRECISIONS = (1e-10, 1e10)  # of a group's prior, over that of the noise
@@ -25,34 +25,29 @@ PRECISIONS = (1e-10, 1e10)  # of a group's prior, over that of the noise
 def effects(
     y: Floats,
     columns: Floats,
-    groups: Sequence[int] | Integers,
+    groups: Integers,
     times: Integers,
     seasons: Sequence[float],
-    least_memory: float = 1.0,
+    least_memory: float,
 ) -> Floats:
     """b. Columns of one group should be of like size. `y` may have gaps.
 
     The level is an average over `least_memory` steps or more: one that followed y closely would
     absorb effects that last.
     """
-    known, count = ~np.isnan(y), columns.shape[1]
-    table, groups = np.column_stack([columns, times / len(times), y])[known], np.array(groups)
-    groups = np.append(groups, groups.max() + 1)
-    sizes = table.std(axis=0)
-    freedom = float(len(table) - 1)
-    for season in repeated(seasons, len(table)):
-        if season % 1:
-            cycle = _smooth_cycle(times[known], season)
-            table = np.column_stack([table[:, :-1], cycle, table[:, -1]])
-            groups = np.append(groups, np.full(cycle.shape[1], groups.max() + 1))
-    whole = [season for season in repeated(seasons, len(table)) if not season % 1]
-    for season in whole:
-        table = _less_means(table, phases_of(times[known], season))
-    freedom -= max(whole, default=1) - 1
-    table = (table - table.mean(axis=0)) / (sizes[-1] or 1.0)
-    table[:, :-1] *= sizes[-1] or 1.0
+    known = ~np.isnan(y)
+    y, times, size = y[known], times[known], y[known].std()
+    seasons = repeated(seasons, len(y))
+    whole = [season for season in seasons if not season % 1]
+    others = [times[:, None] / len(known), *(_smooth_cycle(times, s) for s in seasons if s % 1)]
+    for other in others:
+        groups = np.append(groups, np.full(other.shape[1], groups.max() + 1))
+    table = np.column_stack([columns[known], *others, y / (size or 1.0)])
+    for season in whole or [1]:
+        table -= pd.DataFrame(table).groupby(phases_of(times, season)).transform("mean").to_numpy()
+    freedom = len(y) - max(whole, default=1)
     fits = [_fitted(table, groups, least_memory * memory, freedom) for memory in MEMORIES]
-    return min(fits, key=lambda fit: fit[0])[1][:count] * sizes[-1]
+    return min(fits, key=lambda fit: fit[0])[1][: columns.shape[1]] * size
 
 
 def _smooth_cycle(times: Integers, season: float) -> Floats:
@@ -61,19 +56,13 @@ def _smooth_cycle(times: Integers, season: float) -> Floats:
     return columns / (1 + np.arange(columns.shape[1]) // 2)
 
 
-def _less_means(table: Floats, phases: Integers) -> Floats:
-    sums = np.zeros((phases.max() + 1, table.shape[1]))
-    np.add.at(sums, phases, table)
-    return table - sums[phases] / np.bincount(phases)[phases, None]
-
-
 def _fitted(table: Floats, groups: Integers, memory: float, freedom: float) -> tuple[float, Floats]:
     """-2 ln evidence and the coefficients, for the last column on the others."""
     keep = 1 - 1 / memory
     opening = table[: max(round(memory), 1)].mean(axis=0)
     surprises = lfilter([1, -1], [1, -keep], table - opening, axis=0)
     design, target = surprises[:, :-1], surprises[:, -1]
-    gram, moments, total = design.T @ design, design.T @ target, target @ target + 1e-20
+    gram, moments, total = design.T @ design, design.T @ target, target @ target + EXACT**2
     precision, inflation = np.full(len(gram), 1e-2), 1.0
     for turn in range(ROUNDS):
         inverse = np.linalg.inv(gram + np.diag(precision))

@@ -1,5 +1,6 @@
 """A forecaster that works on a transformed series."""
 
+from abc import ABCMeta, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -9,7 +10,7 @@ from sklearn.base import BaseEstimator, clone
 
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.base import Forecaster, Joint
+from nets.base import Forecaster, Joint, Method
 from nets.inputs.lags import apart
 
 
@@ -47,6 +48,28 @@ class Transform(BaseEstimator):
     def _drivers(self, history: Recording) -> Floats:
         """The drivers that the model gets, with a row for each of `history.drivers`."""
         return history.drivers
+
+
+class Effect(Transform, metaclass=ABCMeta):
+    """Takes out something that is known ahead of time, by subtracting it or by dividing by it."""
+
+    is_multiplicative_ = False
+
+    @abstractmethod
+    def _effect(self, history: Recording, rows: int) -> Floats:
+        """The effect on the first so many rows, which may run on into the future."""
+
+    def _apply(self, history: Recording) -> Floats:
+        effect = self._effect(history, len(history))
+        return history.y / effect if self.is_multiplicative_ else history.y - effect
+
+    def _invert(self, forecast: Floats, history: Recording, origins: Integers) -> Floats:
+        rows = origins[:, None] + np.arange(forecast.shape[1])
+        effect = self._effect(history, int(rows.max()) + 1)[rows]
+        return forecast * effect if self.is_multiplicative_ else forecast + effect
+
+    def _reads_the_clock(self) -> bool:
+        return True
 
 
 @dataclass(repr=False, eq=False)
@@ -138,7 +161,12 @@ class Transformed(Joint):
     transforms: Sequence[Transform] = ()
 
     def _fit(self, history: Recording) -> None:
-        self._check_settings()
+        if not isinstance(self.model, Forecaster):
+            raise ValueError(f"model must be a forecaster, such as MLP(); got {self.model!r}.")
+        if not isinstance(self.transforms, Sequence) or not all(
+            isinstance(transform, Transform) for transform in self.transforms
+        ):
+            raise ValueError("transforms must be a list, such as [BoxCox(), Difference()].")
         resumes = getattr(self.model, "warm_start", False) and self.__sklearn_is_fitted__()
         is_plain = history.channels == 1 and history.trials is None
         transforms = [clone(step) if is_plain else Separately(step) for step in self.transforms]
@@ -156,9 +184,7 @@ class Transformed(Joint):
         self.warmup_ = model.warmup_ + sum(transform._warmup() for transform in transforms)
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        stages = applied(self.transforms_, history)
-        forecast = self.model_._predict(stages[-1], origins, horizon)
-        return inverted(self.transforms_, stages, forecast, origins)
+        return through(self.transforms_, self.model_._predict, history, origins, horizon)
 
     def _memory(self) -> int:
         return self.warmup_ - self.model_.warmup_ + self.model_._memory()
@@ -169,31 +195,13 @@ class Transformed(Joint):
     def _reads_the_clock(self) -> bool:
         return self.model_._needs_a_start() or any(t._reads_the_clock() for t in self.transforms_)
 
-    def _check_settings(self) -> None:
-        if not isinstance(self.model, Forecaster):
-            raise ValueError(f"model must be a forecaster, such as MLP(); got {self.model!r}.")
-        if not isinstance(self.transforms, Sequence) or not all(
-            isinstance(transform, Transform) for transform in self.transforms
-        ):
-            raise ValueError("transforms must be a list, such as [BoxCox(), Difference()].")
 
-
-def applied(transforms: Sequence[Transform], history: Recording) -> list[Recording]:
-    """`history`, and then what each transform in turn makes of it."""
-    stages = [history]
-    for transform in transforms:
-        last = stages[-1]
-        stages.append(last.with_values(transform._apply(last), drivers=transform._drivers(last)))
-    return stages
-
-
-def inverted(
-    transforms: Sequence[Transform],
-    stages: Sequence[Recording],
-    forecast: Floats,
-    origins: Integers,
+def through(
+    steps: Sequence[Transform], model: Method, history: Recording, origins: Integers, horizon: int
 ) -> Floats:
-    """Bring forecasts of the last stage back to the first."""
-    for transform, stage in reversed(list(zip(transforms, stages, strict=False))):
-        forecast = transform._invert(forecast, stage, origins)
-    return forecast
+    """The forecast that `model` makes of the transformed history, in the units of `history`."""
+    if not steps:
+        return model(history, origins, horizon)
+    first, *rest = steps
+    changed = history.with_values(first._apply(history), drivers=first._drivers(history))
+    return first._invert(through(rest, model, changed, origins, horizon), history, origins)

@@ -51,8 +51,9 @@ def test_jacobian_matches_finite_differences(layout, horizon):
     )
     curvature, gradient, _, pull_back = patterns.linearise(theta)
     residuals = patterns.residuals(theta)
-    exact = patterns.unrolled.derivatives(theta, np.eye(horizon)[:, :, None])[1]
-    np.testing.assert_allclose(exact.reshape(jacobian.shape), jacobian, atol=1e-6, rtol=1e-5)
+    rows = np.eye(residuals.size)[:: residuals.size // 7].reshape(-1, *residuals.shape)
+    exact = np.transpose([pull_back(row) for row in rows])
+    np.testing.assert_allclose(exact, jacobian[:, :: residuals.size // 7], atol=1e-6, rtol=1e-5)
     np.testing.assert_allclose(curvature, jacobian @ jacobian.T, atol=1e-4, rtol=1e-5)
     np.testing.assert_allclose(gradient, jacobian @ residuals.ravel(), atol=1e-4, rtol=1e-5)
     np.testing.assert_allclose(patterns.pull_back(theta, residuals), gradient, atol=1e-8)

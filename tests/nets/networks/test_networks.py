@@ -107,6 +107,7 @@ def test_direct_outputs_see_the_drivers_of_their_own_row():
     np.testing.assert_allclose(model.predict(10, X[290:]), 2 * X[290:], atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken to follow the training series")
 def test_calendar_input_keeps_its_phase_for_any_history():
     cycle = np.sin(2 * np.pi * np.arange(700) / 52.18)
     y = cycle + np.random.default_rng(0).normal(0, 0.5, 700)
@@ -183,7 +184,7 @@ def test_warm_start_refuses_other_lags_even_if_they_are_as_many(lags):
         (nets.MLP(hidden=(0,)), "hidden"),
         (nets.MLP(trainer="sgd"), "'lm'"),
         (nets.MLP(regularisation=-1), "regularisation"),
-        (nets.MLP(lags=2000), "at least 2004"),
+        (nets.MLP(lags=2000), "at least 2003"),
         (nets.MLP(driver_lags={1: 2}), "driver_lags"),
         (nets.GammaNetwork(mu=2), "mu must be"),
         (nets.JordanNetwork(time_constant=1), "time_constant"),

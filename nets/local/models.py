@@ -1,13 +1,50 @@
-"""Local linear forecasts."""
+"""Local constant and local linear forecasts."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from dynsys.checks import as_count
 from nets.base import check_range
-from nets.local.base import REGULARISATIONS, LocalModel
+from nets.local.base import LocalModel
+from nets.local.tuning import Grid
+
+REGULARISATIONS = (1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
+
+
+@dataclass(repr=False, eq=False)
+class LocalConstant(LocalModel):
+    """The weighted mean of what followed the nearest past patterns.
+
+        y(t) = sum of w_i y_i, over sum of w_i
+
+    y_i followed the i-th neighbour of the present lagged values, and w_i is its tricube weight.
+    Their number is chosen for each forecast by PRESS, the leave-one-out error. Settings left out
+    are chosen by forecasting stretches of the training series, each hidden in turn.
+
+    Parameters
+    ----------
+    neighbours : int or list of int, optional
+        The counts that compete, such as `range(4, 13)`. 1 is Lorenz's method of analogues. Counts
+        that the series cannot supply are left out.
+
+    Attributes
+    ----------
+    upsample_ : int
+        The points stored for each sample.
+
+    Notes
+    -----
+    It is steadier than `LocalLinear` under heavy noise, and far coarser on clean data. It
+    cannot follow a trend. It stores the training series, and so forecasts that one too well.
+
+    References
+    ----------
+    Lorenz (1969), Journal of the Atmospheric Sciences 26, 636.
+    Farmer and Sidorowich (1987), Physical Review Letters 59, 845.
+    Bontempi, Birattari and Bersini (1999), Local Learning for Iterated Time Series Prediction.
+    """
+
+    _stored_as = "nets.LocalConstant"
 
 
 @dataclass(repr=False, eq=False)
@@ -60,11 +97,8 @@ class LocalLinear(LocalModel):
     press_steps: int = 1
     regularisation: float | None = None
 
-    def _regularisations(self) -> Sequence[float | None]:
+    def _ridges(self) -> Grid:
         if self.regularisation is None:
-            return REGULARISATIONS
+            return Grid(REGULARISATIONS, start=REGULARISATIONS.index(1e-2))
         check_range(self.regularisation, "regularisation", 0, np.inf)
-        return [float(self.regularisation)]
-
-    def _press_steps(self) -> int:
-        return as_count(self.press_steps, "press_steps")
+        return Grid([float(self.regularisation)])
