@@ -36,6 +36,8 @@ def upgraded(name: str, state: dict[str, Any], build: Build) -> Any:
         state = _labelled(**state)
     if "predictor_" in state:  # a local model of the first release averaged no others
         state = {"others_": []} | state
+    if name == "nets.MSTL" and "model_" in state:  # it ran through the whole of a long history
+        state["start_"] = 0
     if name == "lagwise.AutoForecaster":
         state = _auto(build, **state)
     return build(name, state)

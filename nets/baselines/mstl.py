@@ -2,6 +2,8 @@
 
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
+
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import Forecaster, Univariate
@@ -54,10 +56,17 @@ class MSTL(Univariate):
         self.seasons_ = repeated(as_seasons(self.season), history.count)
         transforms = [Decompose(self.seasons_, self.window)] if self.seasons_ else []
         model = Transformed(self.model or ExponentialSmoothing(error="additive"), transforms)
-        self.model_, self.warmup_ = model._learn(recent(history, self.seasons_)), model.warmup_
+        self.model_ = model._learn(history := recent(history, self.seasons_))
+        self.start_, self.warmup_ = history.start, model.warmup_
 
     def _reads_the_clock(self) -> bool:
         return self.model_._reads_the_clock()
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
-        return self.model_._predict(history, origins, horizon)
+        # The fitted state belongs to `start_`, and would be spoiled by the values before it.
+        first = max(self.start_ - history.start, 0)
+        forecast, is_late = np.empty((len(origins), horizon)), origins >= first + self.warmup_
+        for rows, skip in ((is_late, first), (~is_late, 0)):
+            if rows.any():
+                forecast[rows] = self.model_._predict(history[skip:], origins[rows] - skip, horizon)
+        return forecast

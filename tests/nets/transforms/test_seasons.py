@@ -44,6 +44,15 @@ class TestSeveralSeasons:
         assert np.abs(forecast - y[-12:]).mean() < 0.1  # the shape at the fit is off by 0.6
 
 
+def test_mstl_is_not_misled_by_values_older_than_those_it_was_fitted_on():
+    y = np.tile([0, 3, 6, 3], 1500) + noise(6000)
+    y[0] = 50
+    model = nets.MSTL(4, nets.ExponentialSmoothing(trend="none", error="additive")).fit(y)
+    early, late = model.predict_from(y, [500, 6000], 4)
+    assert_allclose(late, [0, 3, 6, 3], atol=0.7)
+    assert_allclose(early, model.predict(4, history=y[:500]))
+
+
 def test_the_smoothers_gain_is_the_kalman_gain_of_a_noisy_walk():
     y = 0.3 * noise(4000).cumsum() + noise(4000, 1)
     model = nets.MultiSeasonalSmoothing().fit(y)
