@@ -1,4 +1,5 @@
-import pickle
+import re
+from collections import defaultdict
 
 import pandas as pd
 import pytest
@@ -11,23 +12,32 @@ from lagwise.forecasting import plan
 from lagwise.sktime import LagwiseForecaster
 
 
+def covering(cases):
+    """Few cases that still give each check every value of each of its settings.
+
+    A case is named like "test_score[LagwiseForecaster-0-y:1cols-fh=1]".
+    """
+    by_check, chosen = defaultdict(dict), []
+    for case in sorted(cases):
+        check, *values = re.split(r"(?<![=\[ ])[-\[]", case[:-1])
+        by_check[check][case] = set(enumerate(values))
+    for left in by_check.values():
+        while any(left.values()):
+            chosen.append(max(left, key=lambda case: len(left[case])))
+            left = {case: values - left[chosen[-1]] for case, values in left.items()}
+    return chosen
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_it_passes_sktimes_checks(monkeypatch):
-    fit, fits = AutoForecaster.fit, {}
-
-    def fit_once(auto, y, X):
-        """The checks repeat a few fits hundreds of times. Refitting is tested below."""
-        key = repr(auto), pickle.dumps((y, X))
-        if key not in fits:
-            fits[key] = pickle.dumps(fit(auto, y, X))
-        return pickle.loads(fits[key])
-
-    monkeypatch.setattr(AutoForecaster, "fit", fit_once)
-    # The checks are about shapes and indexes, and a diagnosis or more baselines only cost time.
-    monkeypatch.setattr(AutoForecaster, "_diagnose", lambda *arguments: None)
+    with monkeypatch.context() as patch:  # a dry run, for the names of the cases
+        patch.setattr(LagwiseForecaster, "fit", None)
+        cases = covering(check_estimator(LagwiseForecaster, verbose=False))
+    # Every fit is a real search, of one network and one baseline. A diagnosis would only cost time.
     monkeypatch.setattr(plan, "baselines_for", lambda *arguments: ([nets.Drift()], []))
-    results = check_estimator(LagwiseForecaster, verbose=False)
-    assert len(results) > 100
+    monkeypatch.setattr(AutoForecaster, "_diagnose", lambda *arguments: None)
+    results = check_estimator(LagwiseForecaster, fixtures_to_run=cases, verbose=False)
+    assert len(results) == len(cases) > 100
     assert {name: result for name, result in results.items() if result != "PASSED"} == {}
 
 

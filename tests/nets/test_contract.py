@@ -38,6 +38,7 @@ REQUIRED = {
 }
 # Settings that make a model quick, and bring its seasonal code into play.
 QUICK = {"max_iter": 8, "season": SEASON, "order": (1, 0, 1), "seasonal_order": (0, 1, 0)}
+QUICK |= {"upsample": 1, "neighbours": (6, 9)}  # a local model still chooses its window
 VARIANTS = {
     "direct MLP": nets.MLP(outputs=3, scaling="window", max_iter=8),
     "direct counterpropagation": nets.Counterpropagation(outputs=3, scaling="series"),
@@ -205,6 +206,7 @@ def test_the_units_do_not_matter(name, unit):
 
 @every_model
 @pytest.mark.parametrize("level", [0.0, -3.0, 1e6])
+@pytest.mark.filterwarnings("ignore:.*nothing says when this history starts")
 def test_a_flat_history_far_from_the_training_series_gives_a_finite_forecast(name, level):
     assert np.isfinite(fitted(name).predict(200, history=np.full(60, level))).all()
 

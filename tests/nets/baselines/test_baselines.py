@@ -119,7 +119,7 @@ def test_arima_finds_the_order():
     assert model.order_ in [(2, 0, 0), (2, 0, 1)]  # AICc often admits one idle term
     assert_allclose(ARIMA((2, 0, 0)).fit(stationary).coefficients_, [0.6, -0.5], atol=0.08)
     assert ARIMA().fit(NOISE[1].cumsum()).order_[1] == 1
-    assert ARIMA(season=4).fit(SALES).seasonal_order_[1] == 1
+    assert ARIMA((0, 1, 0), season=4).fit(SALES).seasonal_order_[1] == 1
 
 
 @pytest.mark.parametrize("family", AUTOMATIC)

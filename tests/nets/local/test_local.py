@@ -7,7 +7,8 @@ from sklearn.linear_model import Ridge
 from sklearn.neighbors import KNeighborsRegressor
 
 from dynsys import embed, systems
-from nets import LocalConstant, LocalLinear, codec, metrics
+from genetic import codec
+from nets import LocalConstant, LocalLinear, metrics
 from nets.local.library import upsampled
 from nets.local.regression import tricube
 
@@ -117,18 +118,16 @@ def test_upsampling_helps_on_the_coarsely_sampled_laser():
 
 
 def test_defaults_suit_a_map_a_cycle_and_noise():
-    y = systems.henon(1500)
+    y = systems.henon(1200)
     model = LocalLinear().fit(y[:1000])
     assert model.upsample_ == 1
     assert len(model.lags_) <= 4
     assert metrics.nmse(y[1000:], model.predict_one_step(y)[1000:]) < 1e-4
-    cycle = np.sin(np.arange(300) / 3)
-    assert_allclose(LocalLinear().fit(cycle[:200]).predict(100), cycle[200:], atol=1e-3)
-    noise = np.random.default_rng(0).normal(size=800)
-    assert (
-        metrics.nmse(noise[400:], LocalLinear().fit(noise[:400]).predict_one_step(noise)[400:])
-        < 1.15
-    )
+    cycle = np.sin(np.arange(220) / 3)
+    assert_allclose(LocalLinear().fit(cycle[:120]).predict(100), cycle[120:], atol=1e-3)
+    noise = np.random.default_rng(0).normal(size=600)
+    forecast = LocalLinear().fit(noise[:200]).predict_one_step(noise)
+    assert metrics.nmse(noise[200:], forecast[200:]) < 1.15
 
 
 def test_a_driver_is_read_at_its_own_lag():

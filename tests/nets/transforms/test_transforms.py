@@ -78,7 +78,8 @@ def test_differences_turn_simple_models_into_known_ones():
 def test_detrending_continues_a_line_across_gaps_and_from_a_later_history():
     y = np.where(T % 7 == 3, np.nan, 5 - 2.0 * T)
     model = Transformed(Mean(), [Detrend()]).fit(y[:50])
-    assert_allclose(model.predict(2, history=y[50:60]), [-115, -117])
+    with pytest.warns(UserWarning, match="taken to follow the training series"):
+        assert_allclose(model.predict(2, history=y[50:60]), [-115, -117])
 
 
 @pytest.mark.parametrize("season", [12, 7])
