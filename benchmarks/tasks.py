@@ -67,6 +67,22 @@ class Task:
     def error(self, model):
         return self.measure(self.actual, self.forecasts(model))
 
+    def intervals(self, auto, origins=25):
+        """At 80% and at 95%: the interval score, and the percentage of values inside."""
+        taken, scores = slice(None, None, max(len(self.origins) // origins, 1)), []
+        history, actual = auto._history(self.y, self.X), self.actual[taken, : self.horizon]
+        for level in (80, 95):
+            lower, upper = auto._interval(history, self.origins[taken], self.horizon, level)
+            inside = 100 * np.mean((lower <= actual) & (actual <= upper))
+            scores += [interval_score(lower, upper, actual, level), inside]
+        return scores
+
+
+def interval_score(lower, upper, actual, level):
+    """Gneiting and Raftery's: the width, plus a charge for each miss."""
+    misses = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return np.mean(upper - lower + misses * 200 / (100 - level))
+
 
 def chaos(data=None, noise=0.0, names=CHAOTIC):
     """The measure is one over the valid time, in Lyapunov times."""
