@@ -32,14 +32,16 @@ COMMITTEE = {
     "the priors": (selection, "posterior", lambda p, *rest: posterior(p**0, *rest)),
     "the evidence": (selection, "TEMPERING", 0.0),
     "its tempering": (selection, "TEMPERING", 1.0),
+    "its limit": (selection, "MAX_SHARPNESS", np.inf),
     "sparing the lightest": (selection, "SPARED", 0.0),
-    "the trimmed mean": (weights, "trimmed_mean", lambda each, w: np.tensordot(w, each, 1)),
+    "the trimmed mean": (weights, "trimmed_mean", lambda each, w: np.average(each, 0, w)),
+    "consensus": (weights, "consensus", lambda each, w, _: weights.trimmed_mean(each, w)),
     "the check of a refit": (refit, "MAX_REFIT_LOSS", np.inf),
     "the floor": (auto, "floor_of", lambda *_: -np.inf),
 }
 INTERVALS = {
     "leaning on Theta": (intervals, "_leaning", lambda typical, *_: typical),
-    "its limit": (intervals, "MAX_LEANING", np.inf),
+    "the limit to that": (intervals, "MAX_LEANING", np.inf),
     "the level's power": (intervals, "_power", lambda *_: 0.0),
     "disagreement": (intervals, "RELIANCES", (0.0,)),
     "the errors' own quantiles": (intervals, "_quantiles", lambda z, *n: normal(z, *n)),
@@ -75,7 +77,7 @@ def remembered(owner, name, key):
 
 
 def forecast_key(model, history, origins, steps):
-    if isinstance(model, auto.AutoForecaster) or getattr(model, "method", "") == "trimmed":
+    if isinstance(model, auto.AutoForecaster) or getattr(model, "method", "mean") != "mean":
         return None
     data = history.values, history.drivers, origins
     return id(model), history.start, steps, hash(b"".join(array.tobytes() for array in data))

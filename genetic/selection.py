@@ -1,9 +1,9 @@
 """The committee's members, and their weights.
 
-    weight = prior * error^(-TEMPERING * independent errors)
+    weight = prior * error^-min(TEMPERING * independent errors, MAX_SHARPNESS)
 
 With no tempering that is Bayes' rule for Laplace errors. So a short block, which cannot tell the
-best candidate from the luckiest, leaves the priors nearly alone, and a long one picks the best.
+best candidate from the luckiest, leaves the priors nearly alone, and a long one favours the best.
 """
 
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from nets.ensemble.intervals import independent_errors
 # The networks have no more than the trimmed mean drops if they all go astray.
 PRIORS = {"defaults": 0.65, "other models": 0.1, "networks": 0.25}
 TEMPERING = 0.25  # the block has already picked the networks, and the series may change after it
+MAX_SHARPNESS = 4  # however sure the ranking, models of nearly equal error are better together
 SPARED = 0.1  # of the weight: its holders would each cost a refit, and change nothing
 
 
@@ -38,17 +39,15 @@ def combine(
     chosen = [i for i in np.argsort(-weights, kind="stable") if weights[i]]
     members = [eligible[i] for i in chosen]
     models = [member.model for member in members if member.model]
-    committee = nets.Committee(
-        list(map(clone, models)), "trimmed", weights=weights[chosen].tolist()
-    )
+    # Far ahead in chaos the members drift out of step, and a mean of them is no orbit.
+    method = "consensus" if holdout.far_ahead else "trimmed"
+    committee = nets.Committee(list(map(clone, models)), method, weights=weights[chosen].tolist())
     return members, committee._adopt(models, holdout.training)
 
 
 def posterior(priors: Floats, errors: Floats, holdout: Holdout) -> Floats:
     count = independent_errors(len(holdout.history) - holdout.split, holdout.steps)
-    weights = softmax(
-        np.log(priors) - TEMPERING * min(count, len(holdout.origins)) * np.log(errors)
-    )
+    weights = softmax(np.log(priors) - min(TEMPERING * count, MAX_SHARPNESS) * np.log(errors))
     lightest = np.argsort(weights, kind="stable")
     weights[lightest[weights[lightest].cumsum() <= SPARED]] = 0.0
     return weights / weights.sum()

@@ -32,8 +32,8 @@ def block(points, steps=1):
 
 
 def test_the_odds_of_two_models_are_the_priors_times_a_tempered_likelihood_ratio():
-    found = weights(block(20), defaults=[1.0], networks=[0.8])
-    assert found["networks"] / found["defaults"] == pytest.approx(0.25 / 0.65 * 1.25 ** (20 / 4))
+    found = weights(block(12), defaults=[1.0], networks=[0.8])
+    assert found["networks"] / found["defaults"] == pytest.approx(0.25 / 0.65 * 1.25 ** (12 / 4))
 
 
 def test_the_luckiest_of_many_on_a_short_block_does_not_displace_the_defaults():
@@ -43,12 +43,16 @@ def test_the_luckiest_of_many_on_a_short_block_does_not_displace_the_defaults():
 
 
 def test_a_clear_winner_takes_all():
-    assert weights(block(100), defaults=[1, 1], others=[0.5], networks=[1])["others"] == 1
+    assert weights(block(100), defaults=[1, 1], others=[0.1], networks=[1])["others"] == 1
+
+
+def test_models_of_nearly_equal_error_share_the_weight_however_long_the_block():
+    assert 0.1 < weights(block(5000), defaults=[1.0], networks=[1.1])["networks"] < 0.25
 
 
 def test_overlapping_forecasts_are_less_evidence():
-    near, far = (weights(block(36, steps), defaults=[1.0], networks=[0.8]) for steps in (1, 36))
-    assert far["networks"] < 0.4 < 0.7 < near["networks"]
+    near, far = (weights(block(16, steps), defaults=[1.0], networks=[0.8]) for steps in (1, 16))
+    assert far["networks"] < 0.35 < 0.45 < near["networks"]
 
 
 def test_far_ahead_a_forecast_that_is_rarely_lost_beats_one_that_is_always_rough():
