@@ -90,21 +90,21 @@ def first(old):
 
 
 def search(old):
-    """Geometric means over the chaotic systems of `forecasting.py`."""
-    from forecasting import CHAOTIC, TRAINING, Orbit, geometric_mean
+    """Geometric means over the chaotic systems of `tasks.py`."""
+    from tasks import chaos
 
-    def score(orbit, folder, work):
-        given = orbit.y, TRAINING, orbit.asked, orbit.origins, orbit.followed, work
+    def score(task, folder, work):
+        given = task.y, task.cut, task.horizon, task.origins, task.steps, work
         seconds, forecasts = inside(folder, searched, *given)
-        return seconds, orbit.valid_time(lambda *_: forecasts)
+        return seconds, 1 / task.measure(task.actual, forecasts)
 
     arms = {"then": (old, None)} | {f"now, work {w or 'standard'}": (ROOT, w) for w in WORKS}
     for noise in arguments.noise:
         scores = []
-        for orbit in (Orbit(name, noise) for name in CHAOTIC):
-            scores.append([score(orbit, *arm) for arm in arms.values()])
-            print(orbit.name, noise, *np.round(scores[-1], 2), file=sys.stderr)
-        means = geometric_mean(scores)
+        for task in chaos(noise=noise):
+            scores.append([score(task, *arm) for arm in arms.values()])
+            print(task.name, noise, *np.round(scores[-1], 2), file=sys.stderr)
+        means = np.exp(np.log(scores).mean(axis=0))
         for arm, (seconds, valid) in zip(arms, means, strict=True):
             yield {"noise": noise, "search": arm, "CPU s": seconds, "share": seconds / means[0, 0],
                    "valid time": valid}  # fmt: skip
