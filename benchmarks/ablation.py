@@ -22,7 +22,7 @@ from papers import show
 from tasks import PANELS
 
 import nets
-from genetic import Genome, Search, refit, selection
+from genetic import Genome, Search, fitness, operators, refit, selection, space
 from lagwise.forecasting import auto, uncertainty
 from nets.ensemble import intervals, weights
 
@@ -53,6 +53,12 @@ GENES = (
     *("leap", "uneven", "filtered", "rollout", "outputs", "regularisation", "input_noise"),
     *("power", "difference", "seasonal", "harmonics"),
 )
+SEARCH = {
+    "rich designs": (space.Space, "_rich_genomes", lambda _: []),
+    "averaging designs": (space, "AVERAGING_DESIGNS", ()),
+    "small mutations": (operators, "LONG_JUMP", 1.0),
+    "the tracking error": (fitness, "TRACKING_SHARE", 0.0),
+}
 COLUMNS = ["panel", "task", "seed", "off", "error", "score 80", "cover 80", "score 95", "cover 95"]
 
 
@@ -99,20 +105,26 @@ def corrections(task, fit):
 
 
 def genes(task, fit):
-    """Only those that the search offers on this task."""
+    """Only those that the search offers on this task, and the search's own special cases."""
     yield "no gene", task.error(whole := fit())
-    space = whole.search_.space
+    full = whole.search_.space
     for gene in GENES:
         if gene == "uneven":
-            without = replace(space, uneven=False)
-        elif len(space.options.get(gene, ())) > 1:
+            without = replace(full, uneven=False)
+        elif len(full.options.get(gene, ())) > 1:
             default = getattr(Genome, gene)
-            options, centre = space.options | {gene: (default,)}, {gene: default}
-            without = replace(space, options=options, centre=replace(space.centre, **centre))
+            options, centre = full.options | {gene: (default,)}, {gene: default}
+            without = replace(full, options=options, centre=replace(full.centre, **centre))
         else:
             continue
-        with patch("genetic.Space.sized", return_value=without):
+        with patch.object(space.Space, "sized", return_value=without):
             yield gene, task.error(fit())
+    applies = {"averaging designs": full.noisy and full.far_ahead}
+    applies |= {"the tracking error": full.far_ahead}
+    for name, switch in SEARCH.items():
+        if applies.get(name, True):
+            with patch.object(*switch):
+                yield name, task.error(fit())
 
 
 def run(kind, name, seed, done):
@@ -155,7 +167,7 @@ if __name__ == "__main__":
             run(globals()[arguments.kind], name, seed, done)
     scores = pd.read_csv(arguments.out).query("panel in @arguments.panels")
     if arguments.kind == "genes":
-        report(scores, GENES, whole, "error")
+        report(scores, [*GENES, *SEARCH], whole, "error")
     else:
         report(scores, list(COMMITTEE), whole, "error")
         for level in (80, 95):
