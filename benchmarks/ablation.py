@@ -26,13 +26,14 @@ from genetic import Genome, Search, fitness, operators, refit, selection, space
 from lagwise.forecasting import auto, uncertainty
 from nets.ensemble import intervals, weights
 
-posterior, quantiles = selection.posterior, intervals._quantiles
+weigh, quantiles = selection.weigh, intervals._quantiles
 COMMITTEE = {
-    "the committee": (selection, "posterior", lambda _, e, __: np.eye(len(e))[e.argmin()]),
-    "the priors": (selection, "posterior", lambda p, *rest: posterior(p**0, *rest)),
+    "the committee": (selection, "weigh", lambda _, e, *__: np.eye(len(e))[e.argmin()]),
+    "the priors": (selection, "weigh", lambda p, *rest: weigh(p**0, *rest)),
     "the evidence": (selection, "TEMPERING", 0.0),
     "its tempering": (selection, "TEMPERING", 1.0),
     "its limit": (selection, "MAX_SHARPNESS", np.inf),
+    "the hedge": (selection, "HEDGE_TOLERANCE", 0.0),
     "sparing the lightest": (selection, "SPARED", 0.0),
     "the trimmed mean": (weights, "trimmed_mean", lambda each, w: np.average(each, 0, w)),
     "consensus": (weights, "consensus", lambda each, w, _: weights.trimmed_mean(each, w)),

@@ -9,6 +9,7 @@ best candidate from the luckiest, leaves the priors nearly alone, and a long one
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import softmax
 from sklearn.base import clone
 
@@ -22,6 +23,7 @@ from nets.ensemble.intervals import independent_errors
 PRIORS = {"defaults": 0.65, "other models": 0.1, "networks": 0.25}
 TEMPERING = 0.25  # the block has already picked the networks, and the series may change after it
 MAX_SHARPNESS = 4  # however sure the ranking, models of nearly equal error are better together
+HEDGE_TOLERANCE = 4  # times the best error
 SPARED = 0.1  # of the weight: its holders would each cost a refit, and change nothing
 
 
@@ -35,7 +37,9 @@ def combine(
     groups = ranked(defaults), ranked(others), ranked(networks)
     eligible = [candidate for group in groups for candidate in group]
     priors = [p / len(g) for p, g in zip(PRIORS.values(), groups, strict=True) for _ in g]
-    weights = posterior(np.array(priors), np.array([c.error for c in eligible]), holdout)
+    errors = np.array([candidate.error for candidate in eligible])
+    is_local = [g is groups[1] and not c.is_baseline for g in groups for c in g]
+    weights = weigh(np.array(priors), errors, np.array(is_local), holdout)
     chosen = [i for i in np.argsort(-weights, kind="stable") if weights[i]]
     members = [eligible[i] for i in chosen]
     models = [member.model for member in members if member.model]
@@ -45,9 +49,21 @@ def combine(
     return members, committee._adopt(models, holdout.training)
 
 
-def posterior(priors: Floats, errors: Floats, holdout: Holdout) -> Floats:
+def weigh(priors: Floats, errors: Floats, is_local: NDArray[np.bool_], holdout: Holdout) -> Floats:
     count = independent_errors(len(holdout.history) - holdout.split, holdout.steps)
-    weights = softmax(np.log(priors) - min(TEMPERING * count, MAX_SHARPNESS) * np.log(errors))
+    odds = np.log(priors) - min(TEMPERING * count, MAX_SHARPNESS) * np.log(errors)
+    weights = softmax(odds)
+    # Networks can go wild at values that the block never reached, and it cannot show that.
+    if (hedges := is_local & (errors < HEDGE_TOLERANCE * errors.min())).any():
+        share = min(untested_share(holdout), 0.5)
+        weights += share * (softmax(np.where(hedges, odds, -np.inf)) - weights)
     lightest = np.argsort(weights, kind="stable")
     weights[lightest[weights[lightest].cumsum() <= SPARED]] = 0.0
     return weights / weights.sum()
+
+
+def untested_share(holdout: Holdout) -> float:
+    """How much of the series' range the block never reached."""
+    y = holdout.history.values
+    tested, whole = (np.nanmax(v, axis=0) - np.nanmin(v, axis=0) for v in (y[holdout.split :], y))
+    return float(1 - np.mean(tested / (whole + (whole == 0))))

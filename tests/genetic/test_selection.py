@@ -14,9 +14,9 @@ def noise(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape)
 
 
-def weights(holdout, **groups):
+def weights(holdout, model=None, **groups):
     """Each group's share of the committee, given its candidates' errors."""
-    model = nets.Naive()._learn(holdout.training)
+    model = (model or nets.Naive())._learn(holdout.training)
     candidates = (
         [Candidate(name, model=model, error=error) for error in groups.get(name, ())]
         for name in ("defaults", "others", "networks")
@@ -53,6 +53,16 @@ def test_models_of_nearly_equal_error_share_the_weight_however_long_the_block():
 def test_overlapping_forecasts_are_less_evidence():
     near, far = (weights(block(16, steps), defaults=[1.0], networks=[0.8]) for steps in (1, 16))
     assert far["networks"] < 0.35 < 0.45 < near["networks"]
+
+
+@pytest.mark.parametrize(
+    ("calm", "error", "share"), [(1.0, 3, 0), (0.7, 3, 0.3), (0.1, 3, 0.5), (0.1, 30, 0)]
+)
+def test_a_fair_local_model_gets_the_share_of_the_range_that_the_block_missed(calm, error, share):
+    y = np.sin(np.arange(1000.0)) * np.repeat([1.0, calm], [780, 220])
+    holdout = Holdout.of(Recording.of(y), 780, 1)
+    found = weights(holdout, nets.LocalConstant(2), others=[error], networks=[1])
+    assert found["others"] == pytest.approx(share, abs=0.01)
 
 
 def test_far_ahead_a_forecast_that_is_rarely_lost_beats_one_that_is_always_rough():
