@@ -90,6 +90,11 @@ def forecast_key(model, history, origins, steps):
     return id(model), history.start, steps, hash(b"".join(array.tobytes() for array in data))
 
 
+def uncalibrated(whole):
+    """Where only the forecast is scored, any intervals will do."""
+    return patch.object(auto, "calibrate", return_value=whole.uncertainty_)
+
+
 def corrections(task, fit):
     with ExitStack() as stack:
         stack.enter_context(remembered(Search, "_train", lambda *_: 0))
@@ -97,12 +102,13 @@ def corrections(task, fit):
         key = lambda m, check, _: (id(m), len(check.history), refit.MAX_REFIT_LOSS)  # noqa: E731
         stack.enter_context(remembered(refit, "refit", key))
         yield "nothing", task.error(whole := fit()), *task.intervals(whole)
-        for name, switch in (COMMITTEE | INTERVALS).items():
+        for name, switch in COMMITTEE.items():
+            with patch.object(*switch), uncalibrated(whole):
+                yield name, task.error(fit())
+        stack.enter_context(patch.object(auto.AutoForecaster, "_search", lambda *_: whole.search_))
+        for name, switch in INTERVALS.items():
             with patch.object(*switch):
-                if name in COMMITTEE:
-                    yield name, task.error(fit())
-                else:
-                    yield name, np.nan, *task.intervals(fit())
+                yield name, np.nan, *task.intervals(fit())
 
 
 def genes(task, fit):
@@ -118,13 +124,13 @@ def genes(task, fit):
             without = replace(full, options=options, centre=replace(full.centre, **centre))
         else:
             continue
-        with patch.object(space.Space, "sized", return_value=without):
+        with patch.object(space.Space, "sized", return_value=without), uncalibrated(whole):
             yield gene, task.error(fit())
     applies = {"averaging designs": full.noisy and full.far_ahead}
     applies |= {"the tracking error": full.far_ahead}
     for name, switch in SEARCH.items():
         if applies.get(name, True):
-            with patch.object(*switch):
+            with patch.object(*switch), uncalibrated(whole):
                 yield name, task.error(fit())
 
 
@@ -132,7 +138,7 @@ def run(kind, name, seed, done):
     settings = {"effort": arguments.effort} if arguments.effort else {}
     for task in list(PANELS[name](arguments.data))[:: arguments.every]:
         if (name, task.name, seed) not in done:
-            with remembered(auto, "analyze", lambda *_: 0):
+            with remembered(auto, "analyze", lambda *_: 0), remembered(auto, "score", lambda *_: 0):
                 scores = kind(task, partial(task.fit, random_state=seed, **settings))
                 table = pd.DataFrame([name, task.name, seed, *row] for row in scores)
             table = table.reindex(columns=range(len(COLUMNS)))
