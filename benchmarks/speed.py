@@ -295,11 +295,12 @@ def arithmetic():
 def filter_rates():
     """Samples a second, and with the derivatives that a step of fitting needs."""
     from dynsys import systems
+    from dynsys.recording import Recording
     from nets.dynamics import kalman, rule
 
     def rates(lags, hidden):
         wired, y = rule.wire(lags, 1, hidden), systems.henon(20_000, noise=0.05, random_state=0)
-        data = kalman.Observations(y[:, None] / y.std(), np.arange(len(y)))
+        data = Recording.of(y / y.std())
         weights = rule.first_weights(wired, np.random.default_rng(0))
         given = wired, weights, data, np.full((2, 1), 0.01)
         kalman.differentiate_filter(*given)  # loads the kernels

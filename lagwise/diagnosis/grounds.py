@@ -2,17 +2,15 @@
 
 from lagwise.diagnosis.verdict import Verdict
 from nets.dynamics.evidence import Evidence
-from nets.dynamics.model import Model
 
 # These choose words only. The verdict does not depend on them.
 CLEAR_SCORE = 2.0
 CLEAR_GAIN = 1.05
 STEPS_WANTED = 1000
-CYCLE_WANTED = 6  # samples
 HEAVY_NOISE = 0.2
 
 
-def grounds(verdict: Verdict, evidence: Evidence, model: Model) -> tuple[str, ...]:
+def grounds(verdict: Verdict, evidence: Evidence, delay: int) -> tuple[str, ...]:
     """What was found, the chances that follow from it, and what limits the conclusion."""
     chances = [f"{kind} {percent(p)}" for kind, p in verdict.probabilities.items()]
     sentences = [
@@ -24,7 +22,7 @@ def grounds(verdict: Verdict, evidence: Evidence, model: Model) -> tuple[str, ..
     if verdict.name == "stochastic":
         sentences.append("Chaos in many dimensions, or under heavy noise, would look the same.")
     if verdict.name == "undecided":
-        sentences.append(f"To settle it, record {', or '.join(_remedies(evidence, model))}.")
+        sentences.append(f"To settle it, record {', or '.join(_remedies(evidence, delay))}.")
     return tuple(sentences)
 
 
@@ -45,10 +43,10 @@ def _on_growth(evidence: Evidence) -> str:
     return f"Under that rule, small errors {'grow' if evidence.score > 0 else 'fade'}."
 
 
-def _remedies(evidence: Evidence, model: Model) -> list[str]:
+def _remedies(evidence: Evidence, delay: int) -> list[str]:
     wanted = {
         "more cycles": evidence.steps < STEPS_WANTED,
-        "at a faster rate, if the process is continuous": model.cycle < CYCLE_WANTED,
+        "at a faster rate, if the process is continuous": delay == 1,
         "with less noise": evidence.error > HEAVY_NOISE,
     }
     return [*(remedy for remedy, is_wanted in wanted.items() if is_wanted), "another channel too"]

@@ -36,7 +36,7 @@ def study(
     return {
         "verdict": verdict.name,
         "probability": chances["chaotic"],
-        "evidence": grounds(verdict, evidence, model),
+        "evidence": grounds(verdict, evidence, space.delay),
         "lyapunov": network_spectrum(model, space.dimension, sums, dt, chances["chaotic"] > 0.5),
         "correlation_dimension": sums,
         "noise": noise,

@@ -6,9 +6,8 @@ from scipy.ndimage import uniform_filter1d
 
 from dynsys.recording import Recording
 from dynsys.series import Floats
-from nets.dynamics.member import LOST
 from nets.dynamics.model import Model
-from nets.dynamics.sampling import Sampling
+from nets.dynamics.sampling import step_means, step_starts
 
 REACH = 3  # the steps on each side of a sample, from whose means it is rebuilt
 BANDS = 40  # of the spectrum of what the means leave out
@@ -16,13 +15,11 @@ BANDS = 40  # of the spectrum of what the means leave out
 
 def smoothed(model: Model, recording: Recording) -> Floats:
     """The cleaned mean over the step that starts at each sample. NaN where there is none."""
-    sampling = Sampling(recording, model.step, model.step)
-    data = model.scale.apply(sampling.observations)
-    members, weights = model.trusted
-    states = [member.smooth(data) for member in members]
-    orbit, doubt = np.average(states, axis=0, weights=weights)
+    step, (members, weights) = model.step, model.trusted
+    data = model.scale.apply(step_means(recording, step, chains=step))
+    orbit = np.average([member.smooth(data) for member in members], axis=0, weights=weights)
     means = np.full(recording.values.shape, np.nan)
-    means[sampling.starts] = np.where(np.isnan(data.values) & (doubt > LOST), np.nan, orbit)
+    means[step_starts(recording, step, chains=step)] = orbit
     return model.scale.invert(means)
 
 

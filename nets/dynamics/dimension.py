@@ -20,7 +20,7 @@ def orbit_dimension(
     estimate = partial(correlation_dimension, dt=dt, max_vectors=PAIR_VECTORS)
     if not is_noisy:
         return estimate(space)
-    recording = model.sampling.recording
+    recording = model.recording
     means = np.where(np.isnan(recording.values), np.nan, smoothed(model, recording))
     cleaned = estimate(replace(recording, values=means), delay=space.delay, theiler=space.theiler)
     if not cleaned.reliable and (measured := estimate(space)).reliable:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dynsys.linear.lines import line_share
-from dynsys.recording import Recording
 from nets.dynamics.model import Model
 from nets.dynamics.simulation import free_runs
 
@@ -27,7 +26,7 @@ class Evidence(NamedTuple):
 
 def gather(model: Model) -> Evidence:
     best, (members, weights) = model.best, model.trusted
-    values, ages = best.data
+    values = best.data.values
     steps = int(np.isfinite(values).sum()) // values.shape[1]
     filled = np.where(np.isnan(values), best.orbit, values)
     errors = np.abs([best.errors, model.linear.errors]).reshape(2, -1)
@@ -42,7 +41,7 @@ def gather(model: Model) -> Evidence:
     stay, amplitude, _ = weights @ [free_runs(member, shaken=False) for member in members]
     return Evidence(
         steps=steps,
-        lines=line_share(Recording(filled, np.cumsum(ages == 0))),
+        lines=line_share(best.data.with_values(filled)),
         error=float(error),
         gain=float(linear / error),
         dynamical=float(np.sqrt(best.noise[1].mean())),

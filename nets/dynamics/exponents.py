@@ -11,6 +11,7 @@ from nets.dynamics.member import Member
 from nets.dynamics.model import Model
 from nets.dynamics.noise import FAINT
 from nets.dynamics.polynomial import polynomial_exponents
+from nets.dynamics.sampling import step_starts
 from nets.dynamics.simulation import free_runs
 
 # What the scatter of the members cannot show, as shares of the exponent: the bias that they have
@@ -51,7 +52,7 @@ def network_spectrum(
         interval=(float(exponents[0] - margin) / unit, float(exponents[0] + margin) / unit),
         spurious=spurious,
         local=local / unit,
-        local_times=model.sampling.starts[: len(local)] + model.step // 2,
+        local_times=step_starts(model.recording, model.step)[: len(local)] + model.step // 2,
         method="networks",
         reason="from the Jacobians of the learned rule",
         dimension=model.best.fit.rule.inputs,
@@ -86,7 +87,7 @@ def _with_true_decay(
     while compact.error > ENOUGH * wider.error and wider.fit.rule.inputs <= dimension:
         compact, wider = wider, model.with_lags(wider.lags + 1)
     is_whole = channels > 1 and compact.lags == 1 and compact.error < FAINT
-    if is_whole and (exact := polynomial_exponents(model.sampling.recording)) is not None:
+    if is_whole and (exact := polynomial_exponents(model.recording)) is not None:
         return np.r_[wide[:known], model.step * exact[known:]], np.zeros(len(exact), bool)
     found, others = (member.exponents(member.fit.rule.inputs) for member in (compact, wider))
     # The wide rule holds every true mode, so none decays more slowly than it says.

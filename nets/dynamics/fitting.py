@@ -9,18 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.core.graph import Group
 from nets.core.marquardt import levenberg_marquardt
 from nets.core.patterns import Linearisation
-from nets.dynamics.kalman import (
-    SURPRISE,
-    Filtered,
-    Observations,
-    differentiate_filter,
-    replay,
-    run_filter,
-)
+from nets.dynamics.kalman import SURPRISE, Filtered, differentiate_filter, replay, run_filter
 from nets.dynamics.rule import Rule, first_weights, jittered, weight_groups, wire
 
 ITERATIONS, REFIT_ITERATIONS = 45, 16
@@ -28,9 +22,10 @@ FIRST_DECAY, FREE_DECAY = 1e-2, 1e-6
 REFIT_DECAY = 3.0  # times the variance of the noise
 # The noises are told apart only once the rule has taken shape.
 NOISE_AFTER, NOISE_EVERY = 6, 3
-# Of the logarithm of dynamical over measurement variance: its stride and range, and its value for
-# a rule that is taken as exact.
-RATIO_STRIDE, RATIO_RANGE, EXACT = 1.5, 9.0, -7.0
+# The logarithm of dynamical over measurement variance: where it starts for a filter and for a
+# regression, and its value for a rule with no dynamical noise.
+FILTERED, PLAIN, DETERMINISTIC = -3.0, 4.0, -7.0
+RATIO_STRIDE, RATIO_RANGE = 1.5, 9.0
 LEAST_VARIANCE = 1e-10
 MOST_LEVERAGE = 0.95
 FAR = 1e6  # an error of a trial step whose filter has diverged
@@ -46,20 +41,16 @@ class Fit(NamedTuple):
     leverage: Floats
 
 
-def fit(rule: Rule, data: Observations, chains: int, ratio: float, seed: int) -> Fit:
+def fit(rule: Rule, data: Recording, chains: int, ratio: float, seed: int) -> Fit:
     """Maximise the likelihood of standardised observations, whose `chains` repeat each other.
 
     The logarithm of the dynamical over the measurement variance starts at `ratio`.
     """
     weights = first_weights(rule, rng := np.random.default_rng(seed))
-    problem = _Innovations(jittered(rule, rng), data, chains, ratio, np.full(rule.channels, 0.5))
-    decay = np.where(problem.groups == Group.LEVEL, FREE_DECAY, FIRST_DECAY)
-    problem.renew(weights)
-    steps = islice(levenberg_marquardt(problem, weights, decay, True), ITERATIONS)
-    for step, weights in enumerate(steps):
-        if step >= NOISE_AFTER and step % NOISE_EVERY == 0:
-            problem.share_noise(weights)
-    sizes, directions = np.linalg.eigh(problem.linearise(weights).curvature + np.diag(decay))
+    problem = Innovations(jittered(rule, rng), data, chains, ratio)
+    weights, _ = problem.train(weights, ITERATIONS)
+    curvature = problem.linearise(weights).curvature + np.diag(problem.decay)
+    sizes, directions = np.linalg.eigh(curvature)
     whitening = directions * problem.typical / np.sqrt(sizes.clip(1e-9 * sizes[-1]))
     leverage = ((problem.rows @ whitening.astype(np.float32)) ** 2).sum(axis=1, dtype=float)
     leverage = np.minimum(chains * leverage, MOST_LEVERAGE).reshape(data.values.shape)
@@ -68,22 +59,20 @@ def fit(rule: Rule, data: Observations, chains: int, ratio: float, seed: int) ->
 
 def rehearse() -> None:
     """Fit a tiny rule, which compiles every kernel that fitting needs."""
-    ages = np.arange(30)
-    fit(wire(1, 1, (1, 1)), Observations(np.sin(ages)[:, None], ages), 1, 0.0, seed=0)
+    fit(wire(1, 1, (1, 1)), Recording.of(np.sin(np.arange(30))), 1, 0.0, seed=0)
 
 
-def refit_as_exact(start: Fit, data: Observations) -> Fit:
+def refit_as_exact(start: Fit, data: Recording) -> Fit:
     """Train on as if there were no dynamical noise.
 
     The filter then leans on the rule's own past forecasts, so that the rule is judged many steps
     ahead. That tests the products of its Jacobians, which single steps leave loose.
     """
-    rule, weights, level = start.rule, start.weights, start.noise.sum(axis=0)
-    problem = _Innovations(jittered(rule, np.random.default_rng(0)), data, 1, EXACT, level)
-    decay = np.where(problem.groups == Group.LEVEL, FREE_DECAY, REFIT_DECAY * level.mean())
-    problem.renew(weights)
-    steps = islice(levenberg_marquardt(problem, weights, decay, True), REFIT_ITERATIONS)
-    return start._replace(weights=[weights, *steps][-1], noise=problem.noise(EXACT))
+    rule, level = jittered(start.rule, np.random.default_rng(0)), start.noise.sum(axis=0)
+    problem = Innovations(rule, data, 1, DETERMINISTIC, REFIT_DECAY * level.mean())
+    problem.level = level
+    weights, _ = problem.train(start.weights, REFIT_ITERATIONS, wait=REFIT_ITERATIONS)
+    return start._replace(weights=weights, noise=problem.noise(DETERMINISTIC))
 
 
 def surprisal(errors: Floats, variances: Floats) -> tuple[float, float]:
@@ -96,16 +85,26 @@ def surprisal(errors: Floats, variances: Floats) -> tuple[float, float]:
     return float(np.mean(np.log(expected) + squares / expected)), factor
 
 
-class _Innovations:
+class Innovations:
     """The filter's errors as a least-squares problem. Its gains are renewed at each step."""
 
     def __init__(
-        self, rule: Rule, data: Observations, chains: int, ratio: float, level: Floats
+        self, rule: Rule, data: Recording, chains: int, ratio: float, decay: float = FIRST_DECAY
     ) -> None:
         self.rule, self.groups, self.data = rule, weight_groups(rule), data
         self.targets = np.ascontiguousarray(data.values)
         self.distinct_targets = int(np.isfinite(data.values).sum()) // chains
-        self.ratio, self.level = ratio, level
+        self.ratio, self.level = ratio, np.full(rule.channels, 0.5)
+        self.decay = np.where(self.groups == Group.LEVEL, FREE_DECAY, decay)
+
+    def train(self, weights: Floats, most: int, wait: int = NOISE_AFTER) -> tuple[Floats, int]:
+        """The weights after `most` steps or fewer, and the steps taken. The noises follow."""
+        self.renew(weights)
+        steps, taken = islice(levenberg_marquardt(self, weights, self.decay, True), most), 0
+        for taken, weights in enumerate(steps, start=1):
+            if taken in range(wait + 1, most + 1, NOISE_EVERY):
+                self.share_noise(weights)
+        return weights, taken
 
     def noise(self, ratio: float) -> Floats:
         return np.outer(1 / (1 + np.exp([ratio, -ratio])), self.level)

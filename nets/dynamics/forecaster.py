@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from itertools import islice
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -14,18 +13,15 @@ from dynsys.series import Floats, Integers
 from nets.base import Joint, require_length
 from nets.core.encoding import Encoding
 from nets.core.graph import ONE, Group, Tap, Wiring
-from nets.core.marquardt import levenberg_marquardt
 from nets.core.training import MIN_STEPS
-from nets.dynamics import fitting
-from nets.dynamics.kalman import Observations, run_filter, simulate
+from nets.dynamics.fitting import FILTERED, FIRST_DECAY, ITERATIONS, NOISE_AFTER, Innovations
+from nets.dynamics.kalman import run_filter, simulate
 from nets.dynamics.rule import Rule, first_weights, weight_groups, wire
-from nets.dynamics.sampling import Sampling
+from nets.dynamics.sampling import CHAINS, ages, step_means
 from nets.inputs.lags import require_patterns
 from nets.inputs.scaling import Scaler
 from nets.networks.drawing import draw_network
 
-FIRST_RATIO = -3.0  # of the logarithm of dynamical over measurement variance
-CHAINS = 3  # more starts within one step would only repeat each other
 MIN_PATTERNS = 4
 SETTLING = 30  # steps that the filter runs before a forecast, beside three times its lags
 BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
@@ -92,7 +88,7 @@ class FilteredNetwork(Joint):
     hidden: int | Sequence[int] = (8, 6)
     _: KW_ONLY
     step: int = 1
-    max_iter: int = fitting.ITERATIONS
+    max_iter: int = ITERATIONS
     max_work: float | None = None
     max_patterns: int = 10_000
     warm_start: bool = False
@@ -143,31 +139,24 @@ class FilteredNetwork(Joint):
         history = replace(history, drivers=history.drivers[:, :0])
         scaler = parent.scaler_ if parent else Scaler.of(history)
         standard = history.with_values(history.shaped(scaler.table(history)))
-        data, chains = self._observations(standard)
+        data, chains = self._means(standard)
 
         rule = wire(lags, history.channels, self._layers())
         weights = first_weights(rule, np.random.default_rng(self.random_state))
-        problem = fitting._Innovations(rule, data, chains, FIRST_RATIO, np.full(rule.channels, 0.5))
-        groups = problem.groups
-        decay = np.where(groups == Group.LEVEL, fitting.FREE_DECAY, fitting.FIRST_DECAY)
+        problem = Innovations(rule, data, chains, FILTERED)
         if parent:
             weights = _inherited(parent, self, history.channels, weights)
-            decay, problem.level = parent.decays_[groups], parent.noise_.sum(axis=0)
+            problem.decay, problem.level = parent.decays_[problem.groups], parent.noise_.sum(axis=0)
             problem.ratio = float(np.log(parent.noise_[1, 0] / parent.noise_[0, 0]))
         work = _work_of_a_step(data.values.size, lags * history.channels, len(weights))
         allowed = np.inf if self.max_work is None else as_positive(self.max_work, "max_work")
         budget = int(min(as_count(self.max_iter, "max_iter"), max(allowed / work, MIN_STEPS)))
-        problem.renew(weights)
-        self.n_iter_, wait = 0, 0 if parent else fitting.NOISE_AFTER
-        for weights in islice(levenberg_marquardt(problem, weights, decay, True), budget):  # noqa: B020
-            self.n_iter_ += 1
-            if self.n_iter_ > wait and self.n_iter_ % fitting.NOISE_EVERY == 0:
-                problem.share_noise(weights)
+        weights, self.n_iter_ = problem.train(weights, budget, 0 if parent else NOISE_AFTER)
 
         self.scaler_: Scaler = scaler
         self.weights_, self.noise_ = weights, problem.noise(problem.ratio)
-        self.decays_: Floats = np.full(len(Group), fitting.FIRST_DECAY)
-        self.decays_[groups] = decay
+        self.decays_: Floats = np.full(len(Group), FIRST_DECAY)
+        self.decays_[problem.groups] = problem.decay
         self.range_ = np.array([np.nanmin(standard.values, 0), np.nanmax(standard.values, 0)])
         self.n_parameters_, self.work_ = len(weights), work * self.n_iter_
         self.warmup_ = lags * step
@@ -192,8 +181,8 @@ class FilteredNetwork(Joint):
         """The last filtered steps before each origin. Their pasts are filtered end to end."""
         starts = origins[:, None] + np.arange(-self._memory(), 0, self.step)
         means = sum(table.take(starts + k, 0, mode="clip") for k in range(self.step)) / self.step
-        ages = np.cumsum(is_seen := starts >= 0, axis=1)[is_seen] - 1
-        data = Observations(np.asarray(means)[is_seen], ages)
+        is_seen = starts >= 0
+        data = Recording(np.asarray(means)[is_seen], np.nonzero(is_seen)[0])
         orbit = run_filter(self._rule(), self.weights_, data, self.noise_, self.lags).orbit
         return orbit[np.cumsum(is_seen.sum(axis=1))[:, None] + np.arange(-self.lags, 0)]
 
@@ -206,13 +195,13 @@ class FilteredNetwork(Joint):
     def _rule(self) -> Rule:
         return wire(self.lags, self.noise_.shape[1], self._layers())
 
-    def _observations(self, standard: Recording) -> tuple[Observations, int]:
+    def _means(self, standard: Recording) -> tuple[Recording, int]:
         """The means over each step, in as many interleaved chains as `max_patterns` allows."""
         most = as_count(self.max_patterns, "max_patterns", MIN_PATTERNS)
         latest = standard.latest(max(most, self.lags + MIN_PATTERNS) * self.step)
         chains = int(np.clip(most * self.step // latest.count, 1, min(self.step, CHAINS)))
-        data = Sampling(latest, self.step, chains).observations
-        usable = np.flatnonzero((data.ages >= self.lags) & ~np.isnan(data.values.sum(axis=1)))
+        data = step_means(latest, self.step, chains)
+        usable = np.flatnonzero((ages(data) >= self.lags) & data.is_known)
         require_patterns(usable, MIN_PATTERNS, "fewer lags or a shorter step")
         return data, chains
 

@@ -10,28 +10,17 @@ import numpy as np
 
 from dynsys.kernels.compiled import bare_kernel, inner_kernel
 from dynsys.kernels.vectors import load, store
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.core.kernels import Flags
 from nets.dynamics.rule import LANES, Pass, Rule, Singles, differentiate, evaluate
+from nets.dynamics.sampling import ages
 
 # A miss of more standard deviations than this is the rule's own failure, and the filter follows
 # the data. Otherwise it would lose the orbit at every rare event.
 SURPRISE = 3.0
 UNKNOWN = 1.0  # the variance of a standardised value about which nothing is known
 WIDE = 32  # weights at a time
-
-
-class Observations(NamedTuple):
-    """Rows, with NaN for a gap. `ages` counts the rows since each one's run began."""
-
-    values: Floats
-    ages: Integers
-
-    def take(self, rows: Integers) -> "Observations":
-        """These rows, with a new run wherever they skip."""
-        count = np.arange(len(rows))
-        since = count - np.maximum.accumulate(np.where(np.diff(rows, prepend=-2) == 1, 0, count))
-        return Observations(self.values[rows], np.minimum(self.ages[rows], since))
 
 
 class Filtered(NamedTuple):
@@ -64,14 +53,14 @@ class _Ring(NamedTuple):
 
 
 def run_filter(
-    rule: Rule, weights: Floats, data: Observations, noise: Floats, memory: int
+    rule: Rule, weights: Floats, data: Recording, noise: Floats, memory: int
 ) -> Filtered:
     """Filter with the variances `noise[0]` of measurement and `noise[1]` of the dynamics."""
     return _run(rule, weights, data, noise, memory, np.empty((0, 0), np.float32))
 
 
 def differentiate_filter(
-    rule: Rule, weights: Floats, data: Observations, noise: Floats
+    rule: Rule, weights: Floats, data: Recording, noise: Floats
 ) -> tuple[Filtered, Singles]:
     """Also the derivatives of the scaled forecasts by the weights, with the gains held fixed.
 
@@ -99,7 +88,7 @@ def simulate(rule: Rule, weights: Floats, starts: Floats, kicks: Floats) -> Floa
 
 
 def _run(
-    rule: Rule, weights: Floats, data: Observations, noise: Floats, memory: int, rows: Singles
+    rule: Rule, weights: Floats, data: Recording, noise: Floats, memory: int, rows: Singles
 ) -> Filtered:
     values, ring = np.ascontiguousarray(data.values), _Ring.of(rule, memory)
     size, kept = ring.state.size, values.size * (memory == rule.lags)
@@ -107,7 +96,7 @@ def _run(
     # Each has a row for every place in the ring, and one to work in.
     covariance = np.zeros((size + 1, size))
     moved = np.zeros((size + 1, -(-rule.size // WIDE) * WIDE + WIDE), np.float32)
-    given = Pass.of(rule, weights), ring, rule.units, values, data.ages < rule.lags
+    given = Pass.of(rule, weights), ring, rule.units, values, ages(data) < rule.lags
     _filter(*given, np.ascontiguousarray(noise), memory, covariance, moved, *found, rows)
     return found
 

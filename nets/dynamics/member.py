@@ -7,10 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dynsys.lyapunov.spectrum import growth_rates, mean_rates, sampling_error
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.dynamics.fitting import Fit, fit, refit_as_exact, surprisal
-from nets.dynamics.kalman import Observations, run_filter
+from nets.dynamics.kalman import run_filter
 from nets.dynamics.rule import Rule, jacobians
+from nets.dynamics.sampling import ages
 
 ROWS_PER_WEIGHT = 14
 FEWEST_ROWS = 600
@@ -38,17 +40,16 @@ class Member:
     """
 
     fit: Fit
-    data: Observations
+    data: Recording
     errors: Floats
     surprisal: float
     noise: Floats
 
     @classmethod
-    def learn(cls, rule: Rule, data: Observations, steps: int, ratio: float, seed: int) -> Self:
+    def learn(cls, rule: Rule, data: Recording, steps: int, ratio: float, seed: int) -> Self:
         """The first `steps` rows are the recording. Any others are further chains through it."""
-        rows = _training_rows(rule, steps, len(data.ages))
-        found = fit(rule, data.take(rows), round(max(len(rows) / steps, 1)), ratio, seed)
-        data = data.take(np.arange(steps))
+        sample, rows = _training_sample(rule, data, steps)
+        found, data = fit(rule, sample, round(max(len(rows) / steps, 1)), ratio, seed), data[:steps]
         errors, variances, *_ = run_filter(rule, found.weights, data, found.noise, rule.lags)
         errors[rows[rows < steps]] /= 1 - found.leverage[rows < steps]
         score, factor = surprisal(errors, variances)
@@ -57,10 +58,8 @@ class Member:
 
     def as_exact(self) -> Self:
         """The same rule, trained on with no allowance for dynamical noise."""
-        steps = len(self.data.ages)
-        found = refit_as_exact(
-            self.fit, self.data.take(_training_rows(self.fit.rule, steps, steps))
-        )
+        sample, _ = _training_sample(self.fit.rule, self.data, len(self.data))
+        found = refit_as_exact(self.fit, sample)
         return replace(self, fit=found, noise=found.noise)
 
     @property
@@ -78,20 +77,19 @@ class Member:
         """The logarithm of the dynamical over the measurement variance."""
         return float(np.log(self.noise[1, 0] / self.noise[0, 0]))
 
-    def smooth(self, data: Observations) -> tuple[Floats, Floats]:
-        """The best estimate of the state behind each row, and its variance."""
-        rule, weights = self.fit[:2]
-        return run_filter(rule, weights, data, self.noise, self.lags + HINDSIGHT)[3:5]
+    def smooth(self, data: Recording) -> Floats:
+        """The best estimate of the state behind each row; NaN deep in a gap, where it is lost."""
+        orbit, doubt = run_filter(*self.fit[:2], data, self.noise, self.lags + HINDSIGHT)[3:5]
+        return np.where(np.isnan(data.values) & (doubt > LOST), np.nan, orbit)
 
     @cached_property
     def orbit(self) -> Floats:
-        """The cleaned rows. Deep in a gap, where the filter has lost track, they are NaN."""
-        orbit, doubt = self.smooth(self.data)
-        return np.where(np.isnan(self.data.values) & (doubt > LOST), np.nan, orbit)
+        """The cleaned rows."""
+        return self.smooth(self.data)
 
-    def rates(self, count: int, along: Observations | None = None) -> Floats:
+    def rates(self, count: int, along: Recording | None = None) -> Floats:
         """The `count` largest local exponents in nats per step, on the cleaned orbit or another."""
-        slopes = jacobians(*self.fit[:2], *(along or (self.orbit, self.data.ages)))
+        slopes = jacobians(*self.fit[:2], along or self.data.with_values(self.orbit))
         return growth_rates(slopes, 1, min(count, slopes.shape[2]))
 
     def exponents(self, count: int) -> Floats:
@@ -108,9 +106,12 @@ class Member:
         return Stretching(float(np.nanmean(local)), sampling_error(local))
 
 
-def _training_rows(rule: Rule, steps: int, available: int) -> Integers:
-    count = min(max(ROWS_PER_WEIGHT * rule.size // rule.channels, FEWEST_ROWS), available)
+def _training_sample(rule: Rule, data: Recording, steps: int) -> tuple[Recording, Integers]:
+    """As many rows as the rule needs, with a new trial wherever they skip; and their numbers."""
+    count = min(max(ROWS_PER_WEIGHT * rule.size // rule.channels, FEWEST_ROWS), len(data))
     if count >= steps:
-        return np.arange(count)
+        return data[:count], np.arange(count)
     starts = np.linspace(0, steps - count // PIECES, PIECES).astype(np.int64)
-    return (starts[:, None] + np.arange(count // PIECES)).ravel()
+    rows = (starts[:, None] + np.arange(count // PIECES)).ravel()
+    begins = (np.diff(rows, prepend=0) > 1) | (ages(data)[rows] == 0)
+    return Recording(data.values[rows], np.cumsum(begins)), rows

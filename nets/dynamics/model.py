@@ -14,10 +14,10 @@ import numpy as np
 from dynsys.checks import TooShortError
 from dynsys.recording import Recording
 from dynsys.series import Floats
-from nets.dynamics.kalman import Observations
+from nets.dynamics.fitting import FILTERED, PLAIN
 from nets.dynamics.member import Member
 from nets.dynamics.rule import Rule, wire
-from nets.dynamics.sampling import Sampling, model_step
+from nets.dynamics.sampling import CHAINS, ages, model_step, step_means, step_starts
 from nets.dynamics.scale import Scale
 
 # Far more lags than the attractor needs let a rule average the noise away, and see a state that
@@ -27,30 +27,24 @@ MOST_INPUTS = 24
 ROWS_PER_LAG = 10
 LAYERS = ((10, 8), (8, 6), (6, 4), (5, 0), (3, 0))
 VALUES_PER_WEIGHT = 2.5
-CHAINS = 3  # more starts within one step would only repeat each other
 ENOUGH_ROWS = 4000
 FEWEST_ROWS = 12
 AS_GOOD = 0.06  # of surprisal, which is 3% of the error
 WEIGHED_VALUES, LEAST_LIKELIHOOD = 8, 0.02
-# Where the logarithm of dynamical over measurement variance starts: a filter, or a regression.
-# The first rules start as regressions: a filter that distrusts the values of a map can settle on
-# forecasting their mean.
-FILTERED, PLAIN = -3.0, 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Nonlinear `members`, best first, and the `linear` rule that they are judged against."""
+    """Nonlinear `members`, best first, and the `linear` rule that they are judged against.
 
-    sampling: Sampling
+    Each advances by `step` samples of the `recording`, on the `scale`.
+    """
+
+    recording: Recording
+    step: int
     scale: Scale
     members: list[Member]
     linear: Member
-
-    @property
-    def step(self) -> int:
-        """The rule's step, in samples."""
-        return self.sampling.step
 
     @property
     def best(self) -> Member:
@@ -64,13 +58,6 @@ class Model:
         """
         limit = self.best.surprisal + AS_GOOD
         return min((each for each in self.members if each.surprisal <= limit), key=lambda m: m.lags)
-
-    @property
-    def cycle(self) -> float:
-        """The samples in a cycle of the sine that changes as fast as the cleaned orbit does."""
-        changes = np.diff(self.best.orbit, axis=0)
-        speed = np.sqrt(np.nansum(changes**2) / (np.nansum(self.best.orbit**2) or 1.0)) / 2
-        return float(self.step * np.pi / np.arcsin(np.clip(speed, 1e-9, 1)))
 
     @property
     def trusted(self) -> tuple[list[Member], Floats]:
@@ -91,16 +78,15 @@ class Model:
                 return member
         data, channels = self.best.data, self.best.fit.rule.channels
         rule = sized_rule(lags, channels, int(np.isfinite(data.values).sum()) // channels)
-        return Member.learn(rule, data, len(data.ages), self.best.ratio, lags)
+        return Member.learn(rule, data, len(data), self.best.ratio, lags)
 
 
 def learn(recording: Recording, delay: int, random_state: int | None) -> Model:
     """Fit the model to a recording whose motion has this delay."""
     step = model_step(recording, delay)
     chains = min(step, CHAINS, -(-ENOUGH_ROWS * step // len(recording)))
-    sampling = Sampling(recording, step, chains)
-    raw, steps, channels = sampling.observations, sampling.steps, recording.channels
-    known = int(np.isfinite(raw.values[:steps].sum(axis=1))[raw.ages[:steps] > 0].sum())
+    raw, steps = step_means(recording, step, chains), len(step_starts(recording, step))
+    known, channels = int((raw.is_known & (ages(raw) > 0))[:steps].sum()), recording.channels
     if known < FEWEST_ROWS:
         raise TooShortError(
             f"The series is too short: a rule needs {FEWEST_ROWS} values beyond the first of each "
@@ -108,12 +94,14 @@ def learn(recording: Recording, delay: int, random_state: int | None) -> Model:
         )
     seeds = count(int(np.random.default_rng(random_state).integers(2**31)))
     most = min(known // ROWS_PER_LAG, MOST_INPUTS) // channels
-    most = min(most, int(raw.ages.max() + 1) // 4)
+    most = min(most, int(raw.remaining.max() + 1) // 4)
     ladder = [lags for lags in LAGS if lags <= max(most, 1)]
 
-    def member(data: Observations, lags: int, ratio: float) -> Member:
+    def member(data: Recording, lags: int, ratio: float) -> Member:
         return Member.learn(sized_rule(lags, channels, known), data, steps, ratio, next(seeds))
 
+    # The first rules start as regressions: a filter that distrusts the values of a map can settle
+    # on forecasting their mean.
     scales = Scale.candidates(raw.values)
     trials = [member(scale.apply(raw), ladder[:2][-1], PLAIN) for scale in scales]
     stretches = [2 * np.nanmean(np.log(s.stretch(raw.values))) for s in scales]
@@ -131,7 +119,8 @@ def learn(recording: Recording, delay: int, random_state: int | None) -> Model:
     members.sort(key=lambda each: each.surprisal)
     rules = [wire(lags, channels, (0, 0)) for lags in sorted({members[0].lags, ladder[-1]})]
     lines = [Member.learn(rule, data, steps, FILTERED, next(seeds)) for rule in rules]
-    return Model(sampling, scales[chosen], members, min(lines, key=lambda each: each.surprisal))
+    linear = min(lines, key=lambda each: each.surprisal)
+    return Model(recording, step, scales[chosen], members, linear)
 
 
 def sized_rule(lags: int, channels: int, rows: int) -> Rule:

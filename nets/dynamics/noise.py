@@ -36,8 +36,8 @@ class Noise(Result):
 
     Notes
     -----
-    Both levels are None in a diagnosis that was stored by version 0.1. With several channels,
-    each is the root mean square over them.
+    A level that was not measured is None. With several channels, each is the root mean square
+    over them.
     """
 
     _stored_as = "lagwise.Noise"
@@ -52,8 +52,8 @@ class Noise(Result):
 
 def noise_levels(model: Model, has_rule: bool) -> Noise:
     """The rule's noises, from its step and its scale back to the samples."""
-    values = model.sampling.observations.values
-    stretch = model.scale.stretch(values) / [spread(c) for c in model.sampling.recording.values.T]
+    values = model.scale.invert(model.best.data.values)
+    stretch = model.scale.stretch(values) / [spread(c) for c in model.recording.values.T]
     variances = (model.simplest.noise * np.nanmean(stretch**2, axis=0)).mean(axis=1)
     # A mean over the step has less white noise than a sample, and has gathered more kicks.
     measurement, dynamical = np.sqrt(variances * [model.step, 1 / model.step]).clip(max=1).tolist()

@@ -12,7 +12,7 @@ from dynsys.series import Floats
 from nets.polynomial.model import Polynomial
 
 MOST_SAMPLES = 5000
-EXACT = 1e-5  # the largest mean error, in standard deviations, of a map that is worth more
+LARGEST_ERROR = 1e-5  # on average, in standard deviations, of a map that is worth more
 NUDGE = 1e-6
 
 
@@ -26,7 +26,7 @@ def polynomial_exponents(recording: Recording) -> Floats | None:
     states = (values - model.scaler_.centre) / model.scaler_.scale
     origins = 1 + np.flatnonzero(~np.isnan(states[:-1] + states[1:]).any(axis=1))
     following = model.map_.forecast(states, origins, 1)[:, 0]
-    if np.abs(following - states[origins]).mean() > EXACT:
+    if np.abs(following - states[origins]).mean() > LARGEST_ERROR:
         return None
     slopes = np.full((*states.shape, recording.channels), np.nan)
     for channel, nudge in enumerate(NUDGE * np.eye(recording.channels)):

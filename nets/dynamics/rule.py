@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from dynsys.kernels.compiled import inner_kernel
 from dynsys.kernels.vectors import load, store, total
+from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.core.graph import Group
 from nets.core.kernels import tanh
+from nets.dynamics.sampling import ages
 
 Singles = NDArray[np.float32]
 
@@ -85,15 +87,15 @@ def matrix(rule: Rule, weights: Floats) -> Floats:
     return dense
 
 
-def jacobians(rule: Rule, weights: Floats, orbit: Floats, ages: Integers) -> Floats:
+def jacobians(rule: Rule, weights: Floats, orbit: Recording) -> Floats:
     """Element (t, c, k): the derivative of channel c at row t by input k. NaN near a gap."""
-    rows, dense = np.flatnonzero(ages >= rule.lags), matrix(rule, weights)
+    rows, dense = np.flatnonzero(ages(orbit) >= rule.lags), matrix(rule, weights)
     ends = np.cumsum([0, rule.inputs, 1, *rule.hidden, rule.channels])
     inputs, one, first, second, outputs = map(slice, ends, ends[1:])
-    x = orbit[rows[:, None] - 1 - np.arange(rule.lags)].reshape(len(rows), rule.inputs)
+    x = orbit.values[rows[:, None] - 1 - np.arange(rule.lags)].reshape(len(rows), rule.inputs)
     early = np.tanh(x @ dense[first, inputs].T + dense[first, one].T)
     late = np.tanh(early @ dense[second, first].T + dense[second, one].T)
-    found = np.full((*orbit.shape, rule.inputs), np.nan)
+    found = np.full((*orbit.values.shape, rule.inputs), np.nan)
     for c, out in enumerate(dense[outputs]):
         pull = (out[first] + (out[second] * (1 - late**2)) @ dense[second, first]) * (1 - early**2)
         found[rows, c] = out[inputs] + pull @ dense[first, inputs]

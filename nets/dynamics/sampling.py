@@ -1,8 +1,5 @@
 """Bring a recording to the few values per cycle that a rule is learned from."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 from scipy import fft
 from scipy.interpolate import CubicSpline
@@ -10,12 +7,12 @@ from scipy.ndimage import uniform_filter1d
 
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, bridge_gaps
-from nets.dynamics.kalman import Observations
 
 POWER_KEPT = 0.95
 STEPS_PER_CYCLE = 4  # of the highest frequency kept
 FEWEST_STEPS = 100
 FLOOR_BANDS = 4
+CHAINS = 3  # more starts within one step would only repeat each other
 
 
 def model_step(recording: Recording, delay: int) -> int:
@@ -33,51 +30,31 @@ def _bandwidth(series: Floats) -> float:
     return (1 + int(np.argmax(excess >= POWER_KEPT * excess[-1]))) / len(series)
 
 
-@dataclass(frozen=True, eq=False)
-class Sampling:
-    """Means over `step` samples, laid end to end in chains that advance a step at a time.
+def ages(recording: Recording) -> Integers:
+    """How many samples precede each one in its trial."""
+    trials = recording.trials
+    return np.arange(len(recording)) - (0 if trials is None else trials.searchsorted(trials))
+
+
+def step_starts(recording: Recording, step: int, chains: int = 1) -> Integers:
+    """The first sample of each step, chain after chain. Each chain begins a little later."""
+    phases = np.where(recording.remaining >= step - 1, ages(recording) % step, -1)
+    return np.concatenate([np.flatnonzero(phases == k * step // chains) for k in range(chains)])
+
+
+def step_means(recording: Recording, step: int, chains: int = 1) -> Recording:
+    """The mean over each of those steps. A chain's run through one trial becomes a trial.
 
     A moving average lowers white noise and, being a finite filter, leaves exponents and dimensions
-    as they are. The `chains` start at different samples of the first step, and each runs through
-    every trial.
+    as they are.
     """
-
-    recording: Recording
-    step: int
-    chains: int
-
-    @cached_property
-    def starts(self) -> Integers:
-        """The first sample of each row."""
-        samples = np.flatnonzero(self.recording.remaining >= self.step - 1)
-        first = self._trial_starts[samples]
-        offsets = (samples - first) % self.step
-        kept = np.isin(offsets, np.arange(self.chains) * self.step // self.chains)
-        return samples[kept][np.argsort(offsets[kept], kind="stable")]
-
-    @cached_property
-    def steps(self) -> int:
-        """The rows of the first chain."""
-        return int(
-            np.count_nonzero((self.starts - self._trial_starts[self.starts]) % self.step == 0)
-        )
-
-    @cached_property
-    def observations(self) -> Observations:
-        """The means, in the recording's units."""
-        values, step = self.recording.values, self.step
-        if step > 1:
-            values = np.column_stack([_bridge_within(step, channel) for channel in values.T])
-            gaps = uniform_filter1d(np.isnan(values) * 1.0, step, axis=0, origin=-(step // 2))
-            means = uniform_filter1d(np.nan_to_num(values), step, axis=0, origin=-(step // 2))
-            values = np.where(gaps > 0.5 / step, np.nan, means)
-        ages = (self.starts - self._trial_starts[self.starts]) // step
-        return Observations(values[self.starts], ages)
-
-    @cached_property
-    def _trial_starts(self) -> Integers:
-        trials = self.recording.trials
-        return np.zeros(len(self.recording), int) if trials is None else trials.searchsorted(trials)
+    values, starts = recording.values, step_starts(recording, step, chains)
+    if step > 1:
+        values = np.column_stack([_bridge_within(step, channel) for channel in values.T])
+        gaps = uniform_filter1d(np.isnan(values) * 1.0, step, axis=0, origin=-(step // 2))
+        means = uniform_filter1d(np.nan_to_num(values), step, axis=0, origin=-(step // 2))
+        values = np.where(gaps > 0.5 / step, np.nan, means)
+    return Recording(values[starts], np.cumsum(ages(recording)[starts] < step))
 
 
 def _bridge_within(step: int, series: Floats) -> Floats:

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsys.recording import Recording
 from dynsys.series import Floats, spread
-from nets.dynamics.kalman import Observations
 
 WIDE = 3.0  # within a smaller ratio of values, the logarithm is almost a straight line
 
@@ -31,10 +31,10 @@ class Scale:
             scales.append(cls(logged, np.nanmean(warped, axis=0), units))
         return scales
 
-    def apply(self, data: Observations) -> Observations:
+    def apply(self, data: Recording) -> Recording:
         values = np.where(self.logged & (data.values <= 0), np.nan, data.values)
         np.log(values, out=values, where=self.logged)
-        return Observations((values - self.centre) / self.unit, data.ages)
+        return data.with_values((values - self.centre) / self.unit)
 
     def invert(self, standard: Floats) -> Floats:
         values = self.centre + self.unit * standard

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nets.dynamics.kalman import Observations, simulate
+from dynsys.recording import Recording
+from nets.dynamics.kalman import simulate
 from nets.dynamics.member import Member
+from nets.dynamics.sampling import ages
 
 RUNS, STEPS = 12, 150
 MARGIN = 0.5  # standard deviations beyond the data's range, past which a run has escaped
@@ -26,7 +28,7 @@ class FreeRuns(NamedTuple):
 def free_runs(member: Member, shaken: bool) -> FreeRuns:
     """Run the rule from states along its orbit, with its dynamical noise if `shaken`."""
     orbit, lags, rng = member.orbit, member.lags, np.random.default_rng(0)
-    states = sliding_window_view(orbit, lags, axis=0)[member.data.ages[lags - 1 :] >= lags]
+    states = sliding_window_view(orbit, lags, axis=0)[ages(member.data)[lags - 1 :] >= lags]
     states = states[~np.isnan(states.sum(axis=(1, 2)))]
     low, high = np.nanmin(orbit, axis=0) - MARGIN, np.nanmax(orbit, axis=0) + MARGIN
     starts = states[np.linspace(0, len(states) - 1, RUNS * bool(len(states))).astype(int)]
@@ -35,6 +37,6 @@ def free_runs(member: Member, shaken: bool) -> FreeRuns:
     kept = runs[((low < runs) & (runs < high)).all(axis=(1, 2))]
     if not len(kept):
         return FreeRuns(0.0, 0.0, member.stretching.rate)
-    along = Observations(np.vstack(kept), np.tile(np.arange(lags + STEPS), len(kept)))
+    along = Recording(np.vstack(kept), np.repeat(np.arange(len(kept)), lags + STEPS))
     amplitude = np.std(kept[:, STEPS // 2 :], axis=1).mean() / (np.nanstd(orbit) or 1.0)
     return FreeRuns(len(kept) / RUNS, float(amplitude), float(np.nanmean(member.rates(1, along))))

@@ -8,11 +8,11 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from dynsys import systems
 from dynsys.recording import Recording
 from nets.dynamics.cleaning import cleaned
-from nets.dynamics.kalman import Observations, differentiate_filter, replay, run_filter, simulate
+from nets.dynamics.kalman import differentiate_filter, replay, run_filter, simulate
 from nets.dynamics.model import learn
 from nets.dynamics.noise import noise_levels
 from nets.dynamics.rule import first_weights, jacobians, wire
-from nets.dynamics.sampling import Sampling
+from nets.dynamics.sampling import step_means
 
 WHITE = np.random.default_rng(0).normal(size=(2, 1500))
 
@@ -27,7 +27,7 @@ def shaken_henon(dynamical):
 def test_with_a_linear_rule_the_filter_is_kalmans():
     y = 0.3 * lfilter([1], [1, -1.2, 0.5], WHITE[0, :300]) + 0.2 * WHITE[1, :300]
     y[[100, 101, 200]] = np.nan
-    data, noise = Observations(y[:, None], np.arange(300)), np.array([[0.06], [0.14]])
+    data, noise = Recording.of(y), np.array([[0.06], [0.14]])
     ours = run_filter(wire(2, 1, (0, 0)), np.array([1.2, -0.5, 0]), data, noise, 40)
     theirs = SARIMAX(y, order=(2, 0, 0), measurement_error=True).smooth([1.2, -0.5, 0.06, 0.14])
     np.testing.assert_allclose(ours.errors[40:, 0], theirs.resid[40:], atol=1e-8)
@@ -82,7 +82,7 @@ def test_the_filter_agrees_with_a_plain_one(lags, channels, hidden, memory):
     weights, values = 3 * first_weights(rule, rng), rng.normal(size=(60, channels))
     values[rng.random(values.shape) < 0.1] = np.nan
     ages, noise = np.arange(60) % 35, rng.uniform(0.02, 0.2, (2, channels))
-    ours = run_filter(rule, weights, Observations(values, ages), noise, memory)
+    ours = run_filter(rule, weights, Recording(values, np.arange(60) // 35), noise, memory)
     errors, orbit = plain_filter(rule, weights, values, ages, noise, memory)
     np.testing.assert_allclose(ours.errors, errors, atol=1e-8)
     np.testing.assert_allclose(ours.orbit, orbit, atol=1e-8)
@@ -91,9 +91,9 @@ def test_the_filter_agrees_with_a_plain_one(lags, channels, hidden, memory):
 @pytest.mark.parametrize("channels", [1, 2])
 def test_derivatives_agree_with_finite_differences(channels):
     rule, values = wire(3, channels, (3, 2)), 0.1 * WHITE[:channels, :40].T.copy()
-    weights, ages = first_weights(rule, np.random.default_rng(1)), np.arange(40)
+    weights = first_weights(rule, np.random.default_rng(1))
     values[20] = np.nan
-    data, noise = Observations(values, ages), np.full((2, channels), 0.1)
+    data, noise = Recording(values), np.full((2, channels), 0.1)
     filtered, rows = differentiate_filter(rule, weights, data, noise)
     here = replay(rule, weights, values, filtered)
     np.testing.assert_allclose(here, np.nan_to_num(filtered.errors * filtered.scales).ravel())
@@ -105,7 +105,7 @@ def test_derivatives_agree_with_finite_differences(channels):
 
     nudges = 1e-7 * np.eye(3 * channels).reshape(-1, 3, channels)[:, ::-1]
     slopes = [(following(values[:3] + nudge) - following(values[:3])) / 1e-7 for nudge in nudges]
-    np.testing.assert_allclose(jacobians(rule, weights, values, ages)[3].T, slopes, atol=1e-5)
+    np.testing.assert_allclose(jacobians(rule, weights, data)[3].T, slopes, atol=1e-5)
 
 
 @pytest.mark.parametrize(("measurement", "dynamical"), [(0.05, 0.0), (0.0, 0.02), (0.04, 0.015)])
@@ -133,6 +133,6 @@ def test_cleaning_leaves_a_fraction_of_the_noise():
 
 def test_no_mean_reaches_from_one_trial_into_the_next():
     recording = Recording(np.arange(11.0)[:, None], np.repeat([0, 1], [5, 6]))
-    values, ages = Sampling(recording, step=2, chains=2).observations
-    assert values[:, 0].tolist() == [0.5, 2.5, 5.5, 7.5, 9.5, 1.5, 3.5, 6.5, 8.5]
-    assert ages.tolist() == [0, 1, 0, 1, 2, 0, 1, 0, 1]
+    means = step_means(recording, step=2, chains=2)
+    assert means.series.tolist() == [0.5, 2.5, 5.5, 7.5, 9.5, 1.5, 3.5, 6.5, 8.5]
+    assert means.times.tolist() == [0, 1, 0, 1, 2, 0, 1, 0, 1]

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from dynsys import systems
 from nets import MLP, FilteredNetwork
-from nets.dynamics import forecaster
+from nets.dynamics import fitting
 
 
 def test_a_filtered_start_follows_noisy_chaos_better_than_a_noisy_one():
@@ -27,7 +27,7 @@ def test_means_over_a_step_are_spread_back_over_its_samples():
 def test_a_larger_child_starts_as_its_parents_function(monkeypatch):
     y = systems.henon(300, noise=0.02)
     parent, child = FilteredNetwork(2, 4, max_iter=15).fit(y), FilteredNetwork(3, (5, 2))
-    monkeypatch.setattr(forecaster, "levenberg_marquardt", lambda *given: iter(()))
+    monkeypatch.setattr(fitting, "levenberg_marquardt", lambda *given: iter(()))
     child._descend_from(parent)
     assert_allclose(child.fit(y).predict(3), parent.predict(3), atol=0.02)
 
