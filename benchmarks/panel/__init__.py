@@ -4,6 +4,7 @@ from .broad_cases import broad
 from .cache import cached
 from .case import KINDS, Case, split
 from .classic import CONFIRMATION, DEVELOPMENT, observe
+from .fault_cases import faults
 from .field_cases import field_series
 from .file_cases import failing_inputs, recordings
 from .flow_cases import flows
@@ -18,6 +19,7 @@ __all__ = [
     "broad",
     "cached",
     "failing_inputs",
+    "faults",
     "field_series",
     "flows",
     "noise_levels",
