@@ -11,6 +11,8 @@ from dynsys.series import Floats
 
 # Far above what any series can support, and low enough to refuse a slip of the finger at once.
 MAX_DIMENSION = 100
+MINIMUM_POINTS = 20  # for a method that embeds a series
+FEWEST_POINTS = 10  # for a curve that is read from its values alone
 
 
 class TooShortError(ValueError):

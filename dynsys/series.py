@@ -60,15 +60,6 @@ def covering_rows(known: Integers, most: int, pieces: int) -> Integers:
     return np.unique(rows.clip(known[0], known[-1]))
 
 
-def fullest_stretch(series: Floats, length: int) -> slice:
-    """The earliest stretch of up to `length` samples with the fewest gaps, and none at its ends."""
-    length = min(length, len(series))
-    gaps = np.concatenate([[0], np.cumsum(np.isnan(series))])
-    start = int(np.argmin(gaps[length:] - gaps[:-length]))
-    observed = start + np.flatnonzero(~np.isnan(series[start : start + length]))
-    return slice(int(observed[0]), int(observed[-1]) + 1)
-
-
 def bridge_gaps(series: Floats) -> Floats:
     """Fill gaps by straight lines, for the methods that cannot skip them. All gaps give zeros."""
     observed = np.flatnonzero(~np.isnan(series))

@@ -12,6 +12,8 @@ from dynsys.recording import PIECES, Lags, Recording
 from dynsys.series import Floats, Integers, covering_rows, resolution, spread
 
 DELAYS_PER_RUN = 100  # of a sample of an orbit, so that little of it is near an end
+MAX_VECTORS = 20_000  # 200 million pairs: the counting error is then far below the ripples
+QUERIES = 2000  # points whose neighbours give a mean to about 2%
 
 
 @dataclass(frozen=True, eq=False, repr=False)

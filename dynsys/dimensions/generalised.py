@@ -8,15 +8,10 @@ from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.kernels.neighbours import nearest
 from dynsys.result import CHOSEN, DATA, Axes, GeometricResult, judged, record
 from dynsys.series import Floats, thinned
-from dynsys.state_space import StateSpace
+from dynsys.state_space import MAX_VECTORS, QUERIES, StateSpace
 
-MINIMUM_POINTS = 200
-MAX_VECTORS = 20_000
-QUERIES = 1500
+FEWEST_VECTORS = 200  # the largest ball then holds a third of them
 MASSES = np.array([4, 6, 8, 12, 16, 24, 32, 48, 64])  # neighbours in a ball
-# Coordinates beyond the false-neighbour dimension: one unfolds the last crossings, and the
-# second is the check.
-EXTRA = (1, 2)
 # The dimension may differ by this share between small and large balls, and between embeddings.
 AGREEMENT = 0.12
 
@@ -88,8 +83,9 @@ def generalised_dimensions(
     ----------
     Badii and Politi (1985), Journal of Statistical Physics 40, 725.
     """
-    space = as_space(x, dimension, delay, theiler, trials, MINIMUM_POINTS).standardised
-    (radii, vectors), (wider, _) = (_radii(space.resized(space.dimension + e)) for e in EXTRA)
+    space = as_space(x, dimension, delay, theiler, trials, FEWEST_VECTORS).standardised
+    space = space.resized(space.dimension + 1)  # which unfolds the last crossings
+    (radii, vectors), (wider, _) = _radii(space), _radii(space.resized(space.dimension + 1))
     logs, half = np.log(radii).mean(axis=0), len(MASSES) // 2
     information = _information(logs, slice(None))
     small, large = _information(logs, slice(half + 1)), _information(logs, slice(half, None))
@@ -106,7 +102,7 @@ def generalised_dimensions(
         information=information,
         masses=MASSES.astype(np.float64),
         log_radii=logs,
-        **space.resized(space.dimension + EXTRA[0]).settings,
+        **space.settings,
         vectors=vectors,
         **judged(doubt),
     )
@@ -115,7 +111,7 @@ def generalised_dimensions(
 def _radii(space: StateSpace) -> tuple[Floats, int]:
     points, times = space.at_least(2).points, space.times
     # Several samples of one passing stretch of orbit would count as a line, of dimension 1.
-    kept = thinned(len(times), min(MAX_VECTORS, max(2 * len(times) // space.delay, MINIMUM_POINTS)))
+    kept = thinned(len(times), min(MAX_VECTORS, max(2 * len(times) // space.delay, FEWEST_VECTORS)))
     window = -(-space.theiler * len(kept) // len(times))
     queries = thinned(len(kept), QUERIES)
     _, distances = nearest(points[kept], np.arange(len(kept)), MASSES[-1], window, queries)

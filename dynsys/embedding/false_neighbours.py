@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_choice, as_dimension, as_limit
+from dynsys.checks import FEWEST_POINTS, MINIMUM_POINTS, as_choice, as_dimension, as_limit
 from dynsys.door import Samples, as_recording
 from dynsys.embedding.prediction import neighbour_errors
 from dynsys.embedding.time_scales import delay_and_theiler
@@ -15,9 +15,6 @@ from dynsys.result import CHOSEN, DATA, FAINT, Axes, Result, record
 from dynsys.series import Floats, Integers, root_mean_square, thinned
 from dynsys.state_space import StateSpace, delay_space
 
-METHODS = ("auto", "false-neighbours", "cao", "prediction")
-MINIMUM_POINTS = 20
-FEWEST_VECTORS = 10
 # The dimensions at which the search builds a new tree. Past four, a tree prunes little more.
 TREES = (1, 2, 4)
 # Kennel's criteria: the next coordinate parts the pair by this multiple of its distance,
@@ -137,7 +134,7 @@ def embedding_dimension(
     2
     """
     recording = as_recording(x, MINIMUM_POINTS, trials).standardised
-    as_choice(method, "method", METHODS)
+    as_choice(method, "method", ("auto", "false-neighbours", "cao", "prediction"))
     space = delay_space(recording, 1, *delay_and_theiler(recording, delay, theiler))
     largest = as_dimension(max_dimension, "max_dimension")
     max_vectors = as_limit(max_vectors, "max_vectors")
@@ -186,7 +183,7 @@ def embedding_dimension(
 
 def _neighbour_curves(space: StateSpace, largest: int, max_vectors: int | None) -> Floats:
     """A row for each dimension that the series can fill: false share, Cao's E and Cao's E*."""
-    needed = FEWEST_VECTORS + 2 * space.theiler
+    needed = FEWEST_POINTS + 2 * space.theiler
     longer = [space.resized(2).at_least(needed)]  # each dimension, with its next coordinate
     for dimension in range(2, largest + 1):
         if len(deeper := space.resized(dimension + 1)) < max(needed, len(space.recording) // 10):
@@ -228,6 +225,6 @@ def _partings(spaces: list[StateSpace], most: int | None) -> Iterator[tuple[Floa
 def _prediction_errors(space: StateSpace, dimensions: Integers) -> Floats:
     samples = len(space.recording)
     count = int(np.clip(np.sqrt(samples) / 3, 2, 20))
-    count = min(count, max(FEWEST_VECTORS - 1, samples // 10 - 2 * space.theiler - 1))
+    count = min(count, max(FEWEST_POINTS - 1, samples // 10 - 2 * space.theiler - 1))
     errors = [neighbour_errors(space.resized(m), count) for m in dimensions]
     return np.array([root_mean_square(error) for error in errors])

@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsys.checks import as_count
+from dynsys.checks import FEWEST_POINTS, as_count
 from dynsys.door import Samples, as_series
 from dynsys.kernels.compiled import bare_kernel
 from dynsys.linear.autocorrelation import as_lag
 from dynsys.series import Floats, Integers
 
-MINIMUM_POINTS = 10
 STRETCHES = 4
 
 
@@ -39,7 +38,7 @@ def mutual_information(x: Samples, max_lag: int, *, bins: int | None = None) -> 
     ----------
     Fraser and Swinney (1986), Physical Review A 33, 1134.
     """
-    series = as_series(x, MINIMUM_POINTS)
+    series = as_series(x, FEWEST_POINTS)
     bins = None if bins is None else as_count(bins, "bins", 2, 1024)
     return information_at(series, np.arange(as_lag(max_lag, series) + 1), bins)
 

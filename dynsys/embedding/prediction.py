@@ -2,13 +2,13 @@
 
 from dynsys.kernels.neighbours import nearest
 from dynsys.series import Floats, thinned
-from dynsys.state_space import StateSpace
+from dynsys.state_space import QUERIES, StateSpace
 
-# Enough queries to know a mean error to about 2%.
-MOST_QUERIES = 2000
+# Where many spaces or series are compared, each gets a quick forecast.
+NEIGHBOURS, QUICK_QUERIES = 4, 1000
 
 
-def neighbour_errors(space: StateSpace, neighbours: int, queries: int = MOST_QUERIES) -> Floats:
+def neighbour_errors(space: StateSpace, neighbours: int, queries: int = QUERIES) -> Floats:
     """Errors of forecasting the next coordinate by its mean over the nearest points.
 
     The Theiler window keeps each target out of its own forecast, so the errors are out of sample.

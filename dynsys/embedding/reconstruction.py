@@ -10,11 +10,9 @@ from dynsys.door import Samples, as_recording
 from dynsys.embedding.false_neighbours import embedding_dimension
 from dynsys.embedding.selection import select_coordinates
 from dynsys.embedding.time_scales import delay_and_theiler
-from dynsys.state_space import StateSpace, delay_space
+from dynsys.state_space import QUERIES, StateSpace, delay_space
 
 Points = Samples | StateSpace
-
-QUERIES = 5000  # whose neighbours decide the dimension
 
 
 def reconstruct(

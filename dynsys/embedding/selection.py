@@ -6,6 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from dynsys.checks import MINIMUM_POINTS
+from dynsys.embedding.prediction import NEIGHBOURS, QUICK_QUERIES
 from dynsys.embedding.time_scales import time_scales
 from dynsys.kernels.neighbours import nearest
 from dynsys.kernels.threads import in_threads
@@ -18,9 +20,6 @@ Coordinate = tuple[int, int]  # a channel, and the samples by which it lies in t
 MOST_COORDINATES = 12
 DEEPEST = 4  # delays into the past
 MOST_POINTS = 5000
-QUERIES = 1000
-NEIGHBOURS = 4
-FEWEST_POINTS = 20
 SURE = 2.0  # standard errors
 # A lag lengthens every vector, and on clean data only reshapes the distances. So it must cut the
 # errors by this share, where a present value need only cut them surely.
@@ -92,7 +91,7 @@ class _Task:
         values, span = recording.values, back + max(delays)
         bridged = np.column_stack([bridge_gaps(channel) for channel in values.T])
         reach = StateSpace(Recording(bridged, recording.trials), ((0, 0), (0, span)), span, 0)
-        starts = reach.at_least(FEWEST_POINTS).times
+        starts = reach.at_least(MINIMUM_POINTS).times
         # Among many channels few stretches are free of gaps, so the fuller half serves.
         gaps = np.append(0, np.isnan(values).sum(axis=1).cumsum())
         touched = gaps[starts + span + 1] - gaps[starts]
@@ -109,7 +108,7 @@ class _Task:
     def _tried(self, coordinates: list[Coordinate]) -> _Candidate:
         channels, backs = np.transpose(coordinates)
         points = self.values[self.times[:, None] - backs, channels]
-        asked = thinned(len(points), QUERIES)
+        asked = thinned(len(points), QUICK_QUERIES)
         found, _ = nearest(points, self.times, NEIGHBOURS, self.theiler, asked)
         errors = np.abs(self.futures[asked] - self.futures[found].mean(axis=1))
         # A channel that neighbours cannot forecast gets its mean, lest its luck sway the choice.

@@ -1,12 +1,11 @@
 """The Theiler window: how far apart in time two states must be to count as neighbours."""
 
 from dynsys.door import Samples, as_series
+from dynsys.embedding.delay import FEWEST_DELAYS
 from dynsys.linear.autocorrelation import DECORRELATED, correlations, first_below
 
 # After three decorrelation times an exponential memory is down to 5%.
 DECORRELATIONS = 3
-# A window of a twentieth of the series still leaves nine pairs in ten.
-LARGEST_SHARE = 1 / 20
 
 
 def theiler_window(x: Samples) -> int:
@@ -34,4 +33,4 @@ def theiler_window(x: Samples) -> int:
     """
     series = as_series(x)
     time = first_below(correlations(series), DECORRELATED) or len(series)
-    return max(1, min(DECORRELATIONS * time, int(LARGEST_SHARE * len(series))))
+    return max(1, min(DECORRELATIONS * time, len(series) // FEWEST_DELAYS))

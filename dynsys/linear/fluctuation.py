@@ -145,8 +145,7 @@ def _scatter(profile: Floats, size: int) -> float:
     windows = profile[: len(profile) // size * size].reshape(-1, size)
     time = np.arange(size) - (size - 1) / 2
     left = windows - windows.mean(axis=1, keepdims=True)
-    left -= np.outer(left @ time / (time @ time), time)
-    return root_mean_square(left)
+    return root_mean_square(left - np.outer(left @ time / (time @ time), time))
 
 
 def _power_law(sizes: Floats, logs: Floats, quantity: str, series: Floats) -> PowerLaw:

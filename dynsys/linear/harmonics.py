@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, stats
 
-from dynsys.series import Floats, bridge_gaps
+from dynsys.series import EXACT, Floats, bridge_gaps
 
 COUNTS = (1, 2, 4, 16, 64)  # of the first harmonics, which are tested together
 NEIGHBOURS = 4  # on each side of a harmonic, unless the next is further off
-ROUNDING = 1e-20  # of the changes' power
 
 
 def season_p_value(series: Floats, period: float, shorter: Sequence[float] = ()) -> float:
@@ -23,7 +22,7 @@ def season_p_value(series: Floats, period: float, shorter: Sequence[float] = ())
         return 1.0
     series = bridge_gaps(series)
     changes = np.diff(series, prepend=series[0])[-round(cycles * period) :]
-    floor = ROUNDING * len(changes) * (changes @ changes) + 1e-300
+    floor = EXACT**2 * len(changes) * (changes @ changes) + 1e-300
     bins = np.arange(len(changes) // 2 + 1)
     is_taken = bins == 0
     for season in shorter:

@@ -1,11 +1,10 @@
 """The power spectrum."""
 
-from dynsys.checks import as_count, as_positive
+from dynsys.checks import FEWEST_POINTS, as_count, as_positive
 from dynsys.door import Samples, as_series
 from dynsys.result import CHOSEN, DATA, Axes, TimedResult, record
 from dynsys.series import Floats, bridge_gaps, standardise
 
-MINIMUM_POINTS = 16
 LONGEST_SEGMENT = 4096
 
 
@@ -72,7 +71,7 @@ def power_spectrum(x: Samples, dt: float = 1.0, segment: int | None = None) -> P
     """
     from scipy.signal import welch  # half a second to import
 
-    series, dt = standardise(as_series(x, MINIMUM_POINTS)), as_positive(dt, "dt")
+    series, dt = standardise(as_series(x, FEWEST_POINTS)), as_positive(dt, "dt")
     if segment is None:
         segment = min(max(len(series) // 4, 128), LONGEST_SEGMENT)
     segment = min(as_count(segment, "segment", 4), len(series))

@@ -6,8 +6,8 @@ from scipy.ndimage import uniform_filter1d
 
 from dynsys.checks import as_count
 from dynsys.door import Samples, as_series
-from dynsys.result import CHOSEN, DATA, Axes, Result, record
-from dynsys.series import Floats, bridge_gaps, standardise, thinned
+from dynsys.result import CHOSEN, DATA, Axes, Result, judged, record
+from dynsys.series import EXACT, Floats, bridge_gaps, standardise, thinned
 
 MINIMUM_POINTS = 12
 FEWEST_CYCLES = 2.5
@@ -25,7 +25,7 @@ MANY_CYCLES, CLEAR_STRENGTH = 4, 0.5
 # The periods of the calendar are expected, so they need less evidence than one found by search.
 CALENDAR = (4, 7, 12, 24, 52)
 # A cycle this exact is a season, though two lags would continue it just as well.
-EXACT = 0.98
+PURE_STRENGTH = 0.98
 CLEAR_LEAD = 6.0  # in the criterion: odds of twenty to one
 
 
@@ -109,7 +109,7 @@ def seasonal_period(x: Samples, max_period: int | None = None) -> Season:
     plain = fit.score(None)
     for period in sorted(scores, key=lambda period: scores[period])[:PEAKS]:
         least = LEAST_STRENGTH if len(series) >= MANY_CYCLES * period else CLEAR_STRENGTH
-        if _profile(series, period)[1] >= (least if scores[period] < plain else EXACT):
+        if _profile(series, period)[1] >= (least if scores[period] < plain else PURE_STRENGTH):
             return _season(series, period, list(scores), plain - scores[period])
     return _no_season("no cycle keeps its phase through the series")
 
@@ -121,16 +121,10 @@ def _season(series: Floats, period: float, candidates: list[float], lead: float)
         longer = _profile(series, multiple)
         if longer[1] > max(strength + LEAST_STRENGTH, CLEAR_STRENGTH):
             period, (profile, strength) = multiple, longer
-    clear = strength >= EXACT or lead > CLEAR_LEAD
     reason = f"it explains {strength:.0%} of the variation around the local level"
-    return Season(
-        value=round(period),
-        period=period,
-        strength=strength,
-        profile=profile,
-        reliable=bool(clear),
-        reason=reason if clear else f"{reason}, but that could be chance",
-    )
+    is_clear = strength >= PURE_STRENGTH or lead > CLEAR_LEAD
+    trust = judged("" if is_clear else f"{reason}, but that could be chance", reason)
+    return Season(value=round(period), period=period, strength=strength, profile=profile, **trust)
 
 
 def _no_season(reason: str, reliable: bool = True) -> Season:
@@ -141,10 +135,9 @@ def _no_season(reason: str, reliable: bool = True) -> Season:
 
 def _unevenness(series: Floats) -> float:
     """How much larger the changes are in one half of the series than in the other."""
-    halves = np.array_split(np.abs(np.diff(standardise(bridge_gaps(series)))), 2)
-    return float(
-        abs(halves[0].mean() - halves[1].mean()) / (halves[0].mean() + halves[1].mean() + 1e-12)
-    )
+    changes = np.abs(np.diff(standardise(bridge_gaps(series))))
+    early, late = (half.mean() for half in np.array_split(changes, 2))
+    return float(abs(early - late) / (early + late + EXACT))
 
 
 def _candidates(series: Floats, longest: float) -> list[float]:

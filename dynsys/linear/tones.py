@@ -4,12 +4,11 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from dynsys.checks import as_positive
+from dynsys.checks import FEWEST_POINTS, as_positive
 from dynsys.door import Samples, as_recording
 from dynsys.result import CHOSEN, Axes, TimedResult, record
 from dynsys.series import Floats, bridge_gaps
 
-MINIMUM_POINTS = 16
 LOBE = 2  # frequencies on each side, over which Hann's window spreads a line
 AROUND = 61  # frequencies, whose median is the continuum
 FALSE_ALARMS = 0.001  # for a whole spectrum of noise
@@ -76,7 +75,7 @@ def find_tones(x: Samples, dt: float = 1.0) -> Tones:
     >>> find_tones(hum, dt=0.001).frequencies.round()
     array([50.])
     """
-    recording, dt = as_recording(x, MINIMUM_POINTS), as_positive(dt, "dt")
+    recording, dt = as_recording(x, FEWEST_POINTS), as_positive(dt, "dt")
     series = bridge_gaps(recording.standardised.series)
     power = np.abs(fft.rfft(series * np.hanning(len(series)))) ** 2
     power /= power.sum() or 1.0

@@ -3,25 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_choice, as_count, as_limit, as_positive
+from dynsys.checks import MINIMUM_POINTS, as_choice, as_count, as_limit, as_positive
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.kernels.compiled import bare_kernel
 from dynsys.kernels.neighbours import nearest
 from dynsys.kernels.threads import in_blocks
-from dynsys.result import (
-    CHOSEN,
-    DATA,
-    FAINT,
-    Axes,
-    GeometricResult,
-    TimedResult,
-    judged,
-    record,
-)
-from dynsys.series import Floats, Integers, thinned
+from dynsys.result import CHOSEN, DATA, FAINT, Axes, GeometricResult, TimedResult, judged, record
+from dynsys.series import EXACT, Floats, Integers, thinned
 from dynsys.state_space import StateSpace
 
-MINIMUM_POINTS = 30
 NEIGHBOURS = {"rosenstein": 1, "kantz": 5}
 DEFAULT_DELAYS = 40  # how far pairs are followed
 # Within this many nats of the attractor's size, the widest pairs have stopped parting.
@@ -33,7 +23,6 @@ STRAIGHTNESS = 0.3
 # Eight squared distances can be multiplied without leaving the range of a float, which spares
 # seven logarithms in eight.
 FACTORS = 8
-CLOSEST = 1e-12
 
 
 @record
@@ -172,7 +161,7 @@ def largest_lyapunov(
 
 
 def _curve(space: StateSpace, starts: Integers, partners: Integers, steps: int) -> Floats:
-    floor = max(space.dimension * space.resolution**2 / 6, CLOSEST**2)
+    floor = max(space.dimension * space.resolution**2 / 6, EXACT**2)
     series = space.recording.values.T.ravel()  # the channels end to end
     offsets = np.array(space.coordinates) @ [len(space.recording), 1]
 

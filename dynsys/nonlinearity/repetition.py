@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dynsys.embedding.prediction import NEIGHBOURS, QUICK_QUERIES
 from dynsys.kernels.neighbours import nearest
 from dynsys.recording import Recording
 from dynsys.result import CHOSEN, DATA, FAINT, Axes, Result, record
@@ -10,8 +11,6 @@ from dynsys.state_space import delay_space
 
 # Long vectors fix the phase of a noisy cycle, and unfold a torus of three frequencies.
 LONGEST_VECTOR = 12
-NEIGHBOURS = 3
-QUERIES = 500
 LEADS = 24
 # Forecasts reach a quarter of the series, or this many delays: slower chaos passes for a cycle.
 FURTHEST_DELAYS = 300
@@ -68,7 +67,7 @@ def repetition(series: Floats, delay: int, theiler: int) -> Repetition:
     deepest = delay_space(Recording.of(past), LONGEST_VECTOR, delay)
     space = deepest.shrunk(0.75 * np.isfinite(past).sum()).at_least(2)
     points, times = space.points, space.times
-    queries = thinned(len(times), QUERIES)
+    queries = thinned(len(times), QUICK_QUERIES)
     found, _ = nearest(points, times, NEIGHBOURS, theiler, queries)
     ends = times + space.span
 

@@ -6,30 +6,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from dynsys.checks import as_choice, as_count
-from dynsys.embedding.prediction import neighbour_errors
+from dynsys.checks import MINIMUM_POINTS, as_choice, as_count
+from dynsys.embedding.prediction import NEIGHBOURS, QUICK_QUERIES, neighbour_errors
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.kernels.threads import in_blocks
-from dynsys.nonlinearity.surrogates import MINIMUM_POINTS, NULLS, make_surrogates
+from dynsys.nonlinearity.surrogates import NULLS, make_surrogates
 from dynsys.recording import Recording
-from dynsys.result import CHOSEN, FAINT, Axes, GeometricResult, record, sampled
+from dynsys.result import CHOSEN, FAINT, Axes, GeometricResult, judged, record, sampled
 from dynsys.series import Floats, bridge_gaps
-from dynsys.state_space import StateSpace, delay_space
+from dynsys.state_space import DELAYS_PER_RUN, StateSpace, delay_space
 
-STATISTICS = {
-    "prediction": "mean forecast error (s.d.)",
-    "reversal": "time asymmetry (skewness of differences)",
-}
 SIGNIFICANT = 0.05
-NEIGHBOURS = 4
-QUERIES = 1000
 # Surrogates are made so many at a time, or fewer if they would hold more values than this.
 BATCH, BATCH_VALUES = 8, 2**20
 # Up to this share of each end is dropped so that the ends meet.
 TRIMMED = 0.1
 QUICK_POINTS = 2000
 # A sample of a long series is cut into few pieces, and long ones: the ends of each must be matched.
-MOST_PIECES, DELAYS_PER_PIECE = 4, 100
+MOST_PIECES = 4
 QUICK_DELAY = 8  # samples; a series with a longer delay is thinned to about this
 # Neighbours are too sparse to forecast with in more dimensions than this.
 QUICK_DIMENSIONS = (2, 5)
@@ -76,7 +70,7 @@ class SurrogateTest(GeometricResult):
     def _draw(self, ax: Axes) -> None:
         ax.hist(self.null, bins=10, color=FAINT, label=f"{len(self.null)} surrogates ({self.kind})")
         ax.axvline(self.value, color=CHOSEN, lw=2, label=f"the data, p = {self.p_value:.2g}")
-        ax.set(xlabel=STATISTICS[self.statistic], ylabel="surrogates")
+        ax.set(xlabel=STATISTICS[self.statistic][1], ylabel="surrogates")
         ax.locator_params(axis="y", integer=True)
 
 
@@ -154,7 +148,7 @@ def surrogate_tests(
     """One test for each statistic, on a single set of surrogates."""
     recording = space.recording.standardised
     if max_points is not None:
-        pieces = int(np.clip(max_points // (DELAYS_PER_PIECE * space.delay), 2, MOST_PIECES))
+        pieces = int(np.clip(max_points // (DELAYS_PER_RUN * space.delay), 2, MOST_PIECES))
         recording = recording.covering(max_points, pieces)
     note = sampled(len(recording), len(space.recording))
     if kind in ("phase", "iaaft"):
@@ -164,14 +158,15 @@ def surrogate_tests(
 
     def measure(values: Floats) -> list[float]:
         same = replace(space, recording=replace(recording, values=values))
-        return [_MEASURES[statistic](same) for statistic in statistics]
+        return [STATISTICS[statistic][0](same) for statistic in statistics]
 
     def measure_batch(block: slice) -> list[list[float]]:
         rng = np.random.default_rng(seeds[block])
         return list(map(measure, make_surrogates(recording, kind, len(seeds[block]), rng)))
 
     observed, nulls = measure(recording.values), np.vstack(in_blocks(measure_batch, count, batch))
-    too_few = 1 / (count + 1) > SIGNIFICANT
+    is_too_few = 1 / (count + 1) > SIGNIFICANT
+    doubt = f"{count} surrogates cannot reach the 5% level; use 19 or more" if is_too_few else ""
     return tuple(
         SurrogateTest(
             value=value,
@@ -182,10 +177,7 @@ def surrogate_tests(
             statistic=statistic,
             **space.settings,
             samples=len(recording),
-            reliable=not too_few,
-            reason=f"{count} surrogates cannot reach the 5% level; use 19 or more"
-            if too_few
-            else f"the null hypothesis is {NULLS[kind]}" + (note and f"; {note}"),
+            **judged(doubt, f"the null hypothesis is {NULLS[kind][1]}" + (note and f"; {note}")),
         )
         for statistic, value, null in zip(statistics, observed, nulls.T, strict=True)
     )
@@ -197,7 +189,7 @@ def _p_value(value: float, null: Floats, statistic: str) -> float:
 
 
 def _forecast_error(space: StateSpace) -> float:
-    return float(np.abs(neighbour_errors(space, NEIGHBOURS, QUERIES)).mean())
+    return float(np.abs(neighbour_errors(space, NEIGHBOURS, QUICK_QUERIES)).mean())
 
 
 def _asymmetry(space: StateSpace) -> float:
@@ -210,7 +202,10 @@ def _asymmetry(space: StateSpace) -> float:
     return float(max(skews, key=abs))
 
 
-_MEASURES = {"prediction": _forecast_error, "reversal": _asymmetry}
+STATISTICS = {
+    "prediction": (_forecast_error, "mean forecast error (s.d.)"),
+    "reversal": (_asymmetry, "time asymmetry (skewness of differences)"),
+}
 
 
 def _with_matching_ends(recording: Recording) -> Recording:

@@ -1,32 +1,22 @@
 """Surrogates: random series that keep what a null hypothesis explains, and nothing else."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from dynsys.checks import as_choice, as_count
+from dynsys.checks import MINIMUM_POINTS, as_choice, as_count
 from dynsys.door import Samples, as_recording
 from dynsys.linear.autocorrelation import correlations, first_below
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers, bridge_gaps, standardise
 
-MINIMUM_POINTS = 20
 # IAAFT's spectrum stops improving after about twenty rounds, often long before the ranks settle.
 IAAFT_ROUNDS = 25
 FEWEST_CYCLES = 5
 STEADIED_TURNS = 9
 HARMONICS = 12  # of the mean cycle
-
-NULLS = {
-    "shuffle": "independent noise",
-    "phase": "linear Gaussian noise",
-    "iaaft": "linear noise, however distorted by the sensor",
-    "cycle": "a cycle with no memory from one turn to the next",
-}
 
 
 def surrogates(
@@ -91,7 +81,7 @@ def make_surrogates(recording: Recording, kind: str, count: int, rng: Generator)
     made = np.empty((count, *recording.values.shape))
     for rows in recording.stretches:
         channels = np.array([bridge_gaps(channel) for channel in recording.values[rows].T])
-        made[:, rows] = _MAKERS[kind](channels, count, rng).transpose(0, 2, 1)
+        made[:, rows] = NULLS[kind][0](channels, count, rng).transpose(0, 2, 1)
     made[:, np.isnan(recording.values)] = np.nan
     return made
 
@@ -176,9 +166,10 @@ def _cycle_starts(series: Floats) -> Floats:
     return steady + uniform_filter1d(starts - steady, STEADIED_TURNS)
 
 
-_MAKERS: dict[str, Callable[[Floats, int, Generator], Floats]] = {
-    "shuffle": _shuffle,
-    "phase": _randomise_phases,
-    "iaaft": _iaaft,
-    "cycle": _shuffle_cycles,
+# The maker of each kind, and the null hypothesis that it stands for.
+NULLS = {
+    "shuffle": (_shuffle, "independent noise"),
+    "phase": (_randomise_phases, "linear Gaussian noise"),
+    "iaaft": (_iaaft, "linear noise, however distorted by the sensor"),
+    "cycle": (_shuffle_cycles, "a cycle with no memory from one turn to the next"),
 }

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from dynsys.checks import as_count
+from dynsys.checks import MINIMUM_POINTS, as_count
 from dynsys.door import Samples, as_series
-from dynsys.embedding.delay import optimal_delay
+from dynsys.embedding.delay import FEWEST_DELAYS, optimal_delay
+from dynsys.embedding.prediction import QUICK_QUERIES
 from dynsys.kernels.neighbours import nearest
 from dynsys.recording import Recording
 from dynsys.result import CHOSEN, Axes, Result, record
 from dynsys.series import Floats, Integers, standardise, thinned
-from dynsys.state_space import delay_space
+from dynsys.state_space import MAX_VECTORS, delay_space
 
-MINIMUM_POINTS = 20
 BLOCKS, FEWEST_BLOCKS = 20, 6
-SHORTEST_BLOCK = 3
 BLOCK_DELAYS = 8  # two cycles, where the series is long enough
 # Student's t for the best of all splits. Independent blocks pass 6 about once in 5,000 series; a
 # straight line gives 7.4.
@@ -22,7 +21,6 @@ LEAST_SCORE = 6.0
 LEAST_CHANGE = 0.1
 # Neighbours must be close in the full state, for a drift to be what parts them.
 SEPARATION_DIMENSION = 5
-MOST_VECTORS = 20_000
 
 
 @record
@@ -125,19 +123,19 @@ def stationarity(x: Samples, delay: int | None = None) -> Stationarity:
 def _separation(series: Floats, delay: int) -> float:
     deepest = delay_space(Recording.of(series), SEPARATION_DIMENSION, delay)
     space = deepest.shrunk(len(series) / 4).at_least(2)
-    times = space.times[thinned(len(space), MOST_VECTORS)]
-    queries = thinned(len(times), MOST_VECTORS // 20)
-    theiler = min(BLOCK_DELAYS * delay, len(series) // 20, len(times) // 4)
+    times = space.times[thinned(len(space), MAX_VECTORS)]
+    queries = thinned(len(times), QUICK_QUERIES)
+    theiler = min(BLOCK_DELAYS * delay, len(series) // FEWEST_DELAYS, len(times) // 4)
     points = space.vectors[times]
     apart = np.abs(nearest(points, times, 1, theiler, queries)[0][:, 0] - queries)
     nearer = np.minimum(queries, apart) + np.minimum(len(times) - 1 - queries, apart)
     return float(nearer.mean() / len(times))
 
 
-def observed_blocks(series: Floats, shortest: int = 1) -> list[Integers]:
-    """The observed samples, split into consecutive blocks."""
+def observed_blocks(series: Floats, shortest: int) -> list[Integers]:
+    """The observed samples, in consecutive blocks that are no shorter, if there are enough."""
     observed = np.flatnonzero(~np.isnan(series))
-    count = min(BLOCKS, len(observed) // max(shortest, SHORTEST_BLOCK))
+    count = min(BLOCKS, len(observed) // shortest)
     return np.array_split(observed, max(count, FEWEST_BLOCKS))
 
 

@@ -13,7 +13,7 @@ LEAST_TREND = 0.002
 
 def trend(series: Floats) -> Floats | None:
     """The straight line or parabola that the level follows, if it clearly follows one."""
-    observed, blocks = ~np.isnan(series), observed_blocks(series)
+    observed, blocks = ~np.isnan(series), observed_blocks(series, shortest=3)
     time = np.linspace(-1, 1, len(series))
     centres, level = np.array([(time[b].mean(), series[b].mean()) for b in blocks]).T
     left = [np.var(level - np.polyval(np.polyfit(centres, level, k), centres)) for k in range(3)]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dynsys.checks import as_count, as_dimension
 from dynsys.door import as_recording
 from dynsys.embedding.false_neighbours import embedding_dimension
-from dynsys.embedding.reconstruction import QUERIES, Points, as_space
+from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.recurrence.lines import count_cross_lines
 from dynsys.recurrence.plot import binned
@@ -23,7 +23,7 @@ from dynsys.recurrence.quantification import (
 from dynsys.recurrence.radius import recurrence_radius
 from dynsys.result import BULKY, CHOSEN, DATA, Axes, judged, on_axes, record
 from dynsys.series import Floats, Integers, spread
-from dynsys.state_space import StateSpace, delay_space
+from dynsys.state_space import QUERIES, StateSpace, delay_space
 
 
 @record

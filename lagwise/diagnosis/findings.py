@@ -5,25 +5,8 @@ from collections.abc import Hashable
 from dataclasses import field, replace
 from typing import Any, Self
 
-from dynsys.dimensions.correlation import CorrelationDimension
-from dynsys.dimensions.generalised import GeneralisedDimensions
-from dynsys.embedding.delay import Delay
-from dynsys.embedding.false_neighbours import EmbeddingDimension
-from dynsys.entropy.learnability import Learnability
-from dynsys.entropy.permutation import PermutationEntropy
-from dynsys.entropy.sample import SampleEntropy
-from dynsys.linear.autocorrelation import Autocorrelation
-from dynsys.linear.fluctuation import PowerLaw
-from dynsys.linear.power_spectrum import PowerSpectrum
-from dynsys.linear.season import Season
-from dynsys.linear.tones import Tones
-from dynsys.lyapunov.divergence import Divergence
-from dynsys.lyapunov.spectrum import Spectrum
-from dynsys.nonlinearity.repetition import Repetition
-from dynsys.nonlinearity.surrogate_test import SurrogateTest
-from dynsys.quality.stationarity import Stationarity
+import dynsys
 from dynsys.recording import Lags
-from dynsys.recurrence.quantification import Recurrence
 from dynsys.result import BULKY, Result, TimedResult, record, time_unit
 from dynsys.series import Floats
 from nets.dynamics.noise import Noise
@@ -48,29 +31,29 @@ class Findings:
     channels: tuple[Hashable, ...] = (0,)
     lags: Lags | None = None
     trials: int = 1
-    delay: Delay
-    dimension: EmbeddingDimension
-    correlation_dimension: CorrelationDimension
-    lyapunov: Spectrum
-    recurrence: Recurrence
+    delay: dynsys.Delay
+    dimension: dynsys.EmbeddingDimension
+    correlation_dimension: dynsys.CorrelationDimension
+    lyapunov: dynsys.Spectrum
+    recurrence: dynsys.Recurrence
     noise: Noise
-    season: Season
-    tones: Tones | None = None
-    surrogates: SurrogateTest | None
-    time_reversal: SurrogateTest | None
-    repetition: Repetition | None
-    stationarity: Stationarity
-    autocorrelation: Autocorrelation
-    power_spectrum: PowerSpectrum
-    local_linear: Spectrum | None
-    rosenstein: Divergence | None
-    kantz: Divergence | None
-    generalised_dimensions: GeneralisedDimensions | None
-    learnability: Learnability | None
-    permutation_entropy: PermutationEntropy | None
-    sample_entropy: SampleEntropy | None
-    detrended_fluctuation: PowerLaw | None
-    hurst: PowerLaw | None
+    season: dynsys.Season
+    tones: dynsys.Tones | None = None
+    surrogates: dynsys.SurrogateTest | None
+    time_reversal: dynsys.SurrogateTest | None
+    repetition: dynsys.Repetition | None
+    stationarity: dynsys.Stationarity
+    autocorrelation: dynsys.Autocorrelation
+    power_spectrum: dynsys.PowerSpectrum
+    local_linear: dynsys.Spectrum | None
+    rosenstein: dynsys.Divergence | None
+    kantz: dynsys.Divergence | None
+    generalised_dimensions: dynsys.GeneralisedDimensions | None
+    learnability: dynsys.Learnability | None
+    permutation_entropy: dynsys.PermutationEntropy | None
+    sample_entropy: dynsys.SampleEntropy | None
+    detrended_fluctuation: dynsys.PowerLaw | None
+    hurst: dynsys.PowerLaw | None
     further: dict[str, Result | None] = field(default_factory=dict)
     skipped: dict[str, str]
     series: Floats = field(metadata=BULKY)

@@ -9,13 +9,6 @@ from nets.dynamics.model import Model
 # Under this share of the standard deviation, a rule's own error may be all that is measured.
 FAINT = 0.005
 
-REASONS = {
-    "measurement": "mostly added by the instrument, after the dynamics",
-    "dynamical": "mostly felt by the system itself, or beyond what the rule could learn",
-    "bound": "an upper bound, as the rule's own error is of this size",
-    "innovation": "the part of each value that its past does not foretell",
-}
-
 
 @record
 class Noise(Result):
@@ -58,8 +51,13 @@ def noise_levels(model: Model, has_rule: bool) -> Noise:
     # A mean over the step has less white noise than a sample, and has gathered more kicks.
     measurement, dynamical = np.sqrt(variances * [model.step, 1 / model.step]).clip(max=1).tolist()
     value = min(float(np.hypot(measurement, dynamical)), 1.0)
-    kind = "measurement" if measurement > dynamical else "dynamical"
-    kind = "innovation" if not has_rule else "bound" if value < FAINT else kind
-    return Noise(
-        value=value, kind=kind, measurement=measurement, dynamical=dynamical, reason=REASONS[kind]
-    )
+    if not has_rule:
+        kind, reason = "innovation", "the part of each value that its past does not foretell"
+    elif value < FAINT:
+        kind, reason = "bound", "an upper bound, as the rule's own error is of this size"
+    elif measurement > dynamical:
+        kind, reason = "measurement", "mostly added by the instrument, after the dynamics"
+    else:
+        kind = "dynamical"
+        reason = "mostly felt by the system itself, or beyond what the rule could learn"
+    return Noise(value=value, kind=kind, measurement=measurement, dynamical=dynamical, reason=reason)
