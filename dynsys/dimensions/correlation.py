@@ -5,35 +5,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_limit, as_positive
+from dynsys.checks import MINIMUM_POINTS, as_limit, as_positive
+from dynsys.dimensions import scaling
 from dynsys.dimensions.correlation_sum import RADII
-from dynsys.dimensions.scaling import (
-    BAND,
-    Plateau,
-    flattest_plateau,
-    local_slopes,
-    noise_level,
-)
+from dynsys.dimensions.scaling import BAND, WELL_COUNTED, Plateau
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.kernels.pairs import admissible_pairs, pair_counts
 from dynsys.recording import Lags
 from dynsys.result import CHOSEN, Axes, Result, judged, record, sampled
 from dynsys.series import Floats, Integers, thinned
-from dynsys.state_space import StateSpace
+from dynsys.state_space import MAX_VECTORS, StateSpace
 
-MINIMUM_POINTS = 20
-MAX_VECTORS = 20_000  # 200 million pairs: the counting error is then far below the ripples
 DEFAULT_DIMENSIONS = 10
 # Noise raises the false-neighbour dimension, so it is looked for from this dimension at the latest.
 NOISE_DIMENSION = 4
 # A plateau may stray by this share of its height, and rise by this share per embedding dimension.
 MOST_SCATTER = 0.05
 MOST_CLIMB = 0.04
-# Under this many noise levels, or steps of rounding, the slopes measure only those.
-CLEAR_OF_NOISE = 3.0
+CLEAR_OF_ROUNDING = 3.0  # under this many steps, the slopes measure only the rounding
 # Finite scales bias even a flat plateau by about this share per dimension of the attractor.
 FINITE_SCALE = 0.03
-ENTROPY_PAIRS = 500  # a ratio of counts this large is good to a few percent
 
 
 @record
@@ -114,8 +105,8 @@ def correlation_dimension(
     """D2 = d ln C / d ln r, where it depends on neither r nor the embedding dimension.
 
     The plateau is the flattest block of local slopes over three embedding dimensions, from
-    `dimension` upwards, between three noise levels and half a standard deviation. It may stray by
-    5%, and climb by 4% a dimension.
+    `dimension` upwards, between three steps of rounding and half a standard deviation. It may
+    stray by 5%, and climb by 4% a dimension.
 
     Parameters
     ----------
@@ -154,36 +145,27 @@ def correlation_dimension(
     >>> round(correlation_dimension(systems.henon(3000)).value, 1)
     1.2
     """
-    space, dt = (
-        as_space(x, dimension, delay, theiler, trials, MINIMUM_POINTS),
-        as_positive(dt, "dt"),
-    )
-    deepest = _deepest(space.standardised)
-    dimension, delay, theiler, times = space.dimension, space.delay, space.theiler, deepest.times
+    space = as_space(x, dimension, delay, theiler, trials, MINIMUM_POINTS)
+    deepest, lag = _deepest(space.standardised), space.delay * as_positive(dt, "dt")
+    times, delays = deepest.times, len(deepest) / space.delay
     kept = thinned(len(times), as_limit(max_vectors, "max_vectors"))
-    counts = pair_counts(deepest.points[kept], times[kept], RADII, theiler)
-    slopes = local_slopes(counts)
-
-    noise = noise_level(slopes, counts, RADII, min(dimension, NOISE_DIMENSION) - 1)
-    smallest = CLEAR_OF_NOISE * max(noise or 0, deepest.resolution)
-    # Two close stretches of orbit give about one pair for each sample in a delay.
-    independent = counts / max(1, delay * len(kept) / len(times))
-    lowest = max(0, min(dimension - 1, len(counts) - BAND))
-    plateau = flattest_plateau(slopes, independent, RADII, lowest, smallest)
-    doubt = _doubt(plateau, len(times) / delay, noise)
-    plateau = plateau or flattest_plateau(slopes, independent, RADII, lowest, 0.0)
+    counts = pair_counts(deepest.points[kept], times[kept], RADII, space.theiler)
+    slopes = scaling.local_slopes(counts)
+    lowest = max(0, min(space.dimension - 1, len(counts) - BAND))
+    smallest = CLEAR_OF_ROUNDING * deepest.resolution
+    plateau = scaling.flattest_plateau(slopes, counts, RADII, lowest, smallest)
     return CorrelationDimension(
-        **_readings(plateau, counts, space.unit, delay * dt, len(times) / delay),
-        noise=noise,
+        **_readings(plateau, counts, space.unit, lag, delays),
+        noise=scaling.noise_level(slopes, counts, RADII, min(space.dimension, NOISE_DIMENSION) - 1),
         radii=RADII * space.unit,
         dimensions=np.arange(1, len(counts) + 1),
-        sums=counts / max(1, admissible_pairs(times[kept], theiler)),
+        sums=counts / max(1, admissible_pairs(times[kept], space.theiler)),
         slopes=slopes,
-        delay=delay,
-        theiler=theiler,
+        delay=space.delay,
+        theiler=space.theiler,
         vectors=len(kept),
         lags=space.lags,
-        **judged(doubt, sampled(len(kept), len(times))),
+        **judged(_doubt(plateau, delays), sampled(len(kept), len(times))),
     )
 
 
@@ -194,11 +176,9 @@ def _deepest(space: StateSpace) -> StateSpace:
     return space.resized(depth).shrunk(enough, space.dimension).at_least(space.theiler + 2)
 
 
-def _doubt(plateau: Plateau | None, delays: float, noise: float | None) -> str:
-    if plateau is None and noise:
-        return "no scales are left between the noise and the size of the attractor"
+def _doubt(plateau: Plateau | None, delays: float) -> str:
     if plateau is None:
-        return "too few vectors lie close together to show scaling"
+        return "too few vectors lie close together, yet clear of any rounding, to show scaling"
     if plateau.climb > MOST_CLIMB * max(plateau.value, 1):
         return "the slope keeps rising with the embedding dimension, as it does for noise"
     if plateau.scatter > MOST_SCATTER * max(plateau.value, 1):
@@ -213,21 +193,19 @@ def _doubt(plateau: Plateau | None, delays: float, noise: float | None) -> str:
 def _readings(
     plateau: Plateau | None, counts: Integers, unit: float, lag: float, delays: float
 ) -> dict[str, Any]:
-    names = ("value", "interval", "entropy", "region", "plateau_dimensions")
     if plateau is None:
-        return dict.fromkeys(names)
+        return dict.fromkeys(("value", "interval", "entropy", "region", "plateau_dimensions"))
     value, radii = plateau.value, RADII[plateau.columns] * unit
     bias, sampling = FINITE_SCALE * value * max(value, 2), value / np.sqrt(delays)
     margin = float(np.linalg.norm([2 * plateau.scatter, 2 * plateau.ambiguity, bias, sampling]))
     # K2 is the rate at which close pairs are lost as vectors lengthen. It settles from above, so
     # it is read at the last dimensions that keep enough pairs.
     block = counts[plateau.rows.start :, plateau.columns].mean(axis=1)
-    block = block[: max(BAND, np.count_nonzero(block >= ENTROPY_PAIRS))][-BAND - 1 :]
-    readings = (
-        value,
-        (max(0.0, value - margin), value + margin),
-        float(np.log(block[0] / block[-1]) / (len(block) - 1) / lag),
-        (float(radii[0]), float(radii[-1])),
-        (plateau.rows.start + 1, plateau.rows.stop),
-    )
-    return dict(zip(names, readings, strict=True))
+    block = block[: max(BAND, np.count_nonzero(block >= WELL_COUNTED))][-BAND - 1 :]
+    return {
+        "value": value,
+        "interval": (max(0.0, value - margin), value + margin),
+        "entropy": float(np.log(block[0] / block[-1]) / (len(block) - 1) / lag),
+        "region": (float(radii[0]), float(radii[-1])),
+        "plateau_dimensions": (plateau.rows.start + 1, plateau.rows.stop),
+    }

@@ -11,15 +11,13 @@ PER_OCTAVE = 4  # radii
 # A local slope spans one octave: less than that shows the fractal's ripples, not its dimension.
 REACH = PER_OCTAVE // 2
 FEWEST_PAIRS = 50
-# A plateau holds over this many embedding dimensions and at least this many local slopes.
-BAND = 3
-NARROWEST = 4
+BAND = 3  # embedding dimensions over which a plateau holds, for an octave of slopes at least
 # Beyond this many standard deviations a ball feels the edge of the attractor.
 WIDEST_RADIUS = 0.5
 SHARPNESS = 3  # a block that scores twice the best has an eighth of its weight
 # Noise is seen once it adds this much slope per dimension at some radius with enough pairs.
 FANNED = 0.3
-WELL_COUNTED = 2000  # more pairs than this earn a slope no more weight
+WELL_COUNTED = 500  # a ratio of so many pairs is good to a few percent
 
 
 class Plateau(NamedTuple):
@@ -42,13 +40,12 @@ def local_slopes(counts: Integers) -> Floats:
 
 
 def flattest_plateau(
-    slopes: Floats, independent: Floats, radii: Floats, lowest: int, smallest: float
+    slopes: Floats, counts: Integers, radii: Floats, lowest: int, smallest: float
 ) -> Plateau | None:
     """The block whose slopes agree best for its width, from row `lowest` and radius `smallest` up.
 
-    `independent` is the number of independent pairs behind each slope: a block that rests on few
-    may be flat by luck, and is charged their counting error. Blocks nearly as flat as the best
-    share in the value, so that it does not jump with the choice between them.
+    A block that rests on few pairs may be flat by luck, and is charged their counting error. Blocks
+    nearly as flat as the best share in the value, so that it does not jump with the choice.
     """
     blocks, means, scores = [], [], []
     allowed = (radii >= smallest) & (radii <= WIDEST_RADIUS)
@@ -59,10 +56,11 @@ def flattest_plateau(
             tail, widths = slopes[rows, usable[start:]], np.arange(1, len(usable) - start + 1)
             mean = tail.mean(axis=0).cumsum() / widths
             variance = np.abs((tail**2).mean(axis=0).cumsum() / widths - mean**2)
-            score = (variance + BAND / independent[row + BAND - 1, first]) / widths**2
-            blocks += [(rows, slice(first, first + width)) for width in widths[NARROWEST - 1 :]]
-            means += mean[NARROWEST - 1 :].tolist()
-            scores += score[NARROWEST - 1 :].tolist()
+            score = (variance + BAND / counts[row + BAND - 1, first]) / widths**2
+            wide = slice(PER_OCTAVE - 1, None)
+            blocks += [(rows, slice(first, first + width)) for width in widths[wide]]
+            means += mean[wide].tolist()
+            scores += score[wide].tolist()
     if not blocks:
         return None
     best, weights = blocks[int(np.argmin(scores))], (min(scores) / np.array(scores)) ** SHARPNESS

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from dynsys.checks import as_choice
-from dynsys.door import Samples, as_series
-from dynsys.embedding.mutual_information import MINIMUM_POINTS, information_at
+from dynsys.checks import FEWEST_POINTS, as_choice
+from dynsys.door import Samples, as_channel
+from dynsys.embedding.mutual_information import information_at
 from dynsys.linear.autocorrelation import DECORRELATED, as_lag, correlations, first_below
-from dynsys.result import CHOSEN, DATA, Axes, Result, record
+from dynsys.result import CHOSEN, DATA, Axes, Result, judged, record
 from dynsys.series import Floats, Integers
 
-# Autocorrelation rules: the first lag at or below this level.
-LEVELS = {"acf-decay": DECORRELATED, "acf-zero": 0.0}
 # A dip while the coordinates are still this alike comes from the bins, not from the dynamics.
 STILL_REDUNDANT = 0.8
 # A dip after this many decorrelation times is a wiggle in a curve that has already died away.
@@ -23,6 +21,8 @@ FOLDING = 0.12
 MAP_MEMORY = 12
 # The series must span this many delays for its memory to be told from a drift.
 FEWEST_DELAYS = 20
+# A trial holds this many delays at least: three coordinates and their sequel take half of it.
+DELAYS_PER_TRIAL = 6
 # A curve with more lags than this is computed on an even grid, unless max_lag is given.
 MOST_LAGS = 400
 # Changes two lags apart are never more opposed than this if the correlation merely decays.
@@ -96,50 +96,52 @@ def optimal_delay(x: Samples, max_lag: int | None = None, *, method: str = "auto
     >>> optimal_delay(systems.henon(2000)).value
     1
     """
-    series = as_series(x, MINIMUM_POINTS)
-    as_choice(method, "method", ("auto", *LEVELS))
-    threshold = LEVELS.get(method, DECORRELATED)
+    recording = as_channel(x, FEWEST_POINTS)
+    series = recording.separated().series
+    as_choice(method, "method", ("auto", "acf-decay", "acf-zero"))
+    level, name = (0.0, "zero") if method == "acf-zero" else (DECORRELATED, "1/e")
     acf = correlations(series, None if max_lag is None else as_lag(max_lag, series))
-    crossing = (
-        first_below(acf, threshold) or first_below(correlations(series), threshold) or len(series)
-    )
+    crossing = first_below(acf, level) or first_below(correlations(series), level) or len(series)
     lags = _lags(series, crossing, max_lag)
     information = information_at(series, lags)
 
-    minimum = _first_clear_minimum(lags, information, acf, crossing) if method == "auto" else None
-    if method == "auto" and crossing == 1:
-        value, reason = 1, "successive values are already decorrelated, as in a map or in noise"
-    elif method == "auto" and _is_map(lags, information, acf):
-        value, reason = 1, "each value fixes the next far more than their correlation explains"
-    elif minimum is not None:
-        value, reason = minimum, "the first minimum of mutual information"
-    else:
-        level = "zero" if method == "acf-zero" else "1/e"
-        value, reason = crossing, f"the autocorrelation falls to {level} here"
-        if method == "auto":
-            reason = f"mutual information has no clear minimum, and {reason}"
-
-    if method == "auto" and (turn := _quarter_turn(series, value // 2)):
-        value, reason = turn, "a quarter cycle of the fast motion, which a slower one overlies"
-
-    longest = max(2, len(series) // FEWEST_DELAYS)
-    reliable = value <= min(longest, lags[-1])
-    if value > longest:
-        reason = (
+    value, reason, doubt = crossing, f"the autocorrelation falls to {name} here", ""
+    if method == "auto":
+        value, reason = _by_information(lags, information, acf, crossing)
+        if turn := _quarter_turn(series, value // 2):
+            value, reason = turn, "a quarter cycle of the fast motion, which a slower one overlies"
+    if value > (longest := max(2, len(series) // FEWEST_DELAYS)):
+        doubt = (
             f"the memory of the series ({value} samples) is long against its length, as with a "
             "trend, a random walk or too few cycles"
         )
-    elif not reliable:
-        reason = f"the series is still correlated at max_lag={max_lag}; raise it or leave it out"
+    elif value > lags[-1]:
+        doubt = f"the series is still correlated at max_lag={max_lag}; raise it or leave it out"
+    value = int(min(value, lags[-1], longest if method == "auto" else value))
+    most = max(1, recording.trial_length // DELAYS_PER_TRIAL)
+    if recording.trials is not None and value > most:
+        value, doubt = most, f"the trials are short against the series' memory of {value} samples"
+    trust = judged(doubt, reason)
     return Delay(
-        value=int(min(value, longest, lags[-1]) if method == "auto" else min(value, lags[-1])),
-        method=method,
-        lags=lags,
-        information=information,
-        acf=acf[lags],
-        reliable=bool(reliable),
-        reason=reason,
+        value=value, method=method, lags=lags, information=information, acf=acf[lags], **trust
     )
+
+
+def _by_information(
+    lags: Integers, information: Floats, acf: Floats, crossing: int
+) -> tuple[int, str]:
+    if crossing == 1:
+        return 1, "successive values are already decorrelated, as in a map or in noise"
+    if _is_map(lags, information, acf):
+        return 1, "each value fixes the next far more than their correlation explains"
+    # Noise lowers the whole autocorrelation, so redundancy is judged against its first lag.
+    earliest = first_below(acf, STILL_REDUNDANT * acf[1]) or len(acf)
+    for index in np.flatnonzero((lags >= earliest) & (lags <= LATEST_MINIMUM * crossing)).tolist():
+        start, stop = max(1, int(index / CLEARANCE)), max(index + 1, round(CLEARANCE * index))
+        if stop < len(lags) and information[index] <= information[start : stop + 1].min():
+            return int(lags[index]), "the first minimum of mutual information"
+    reason = "mutual information has no clear minimum, and the autocorrelation falls to 1/e here"
+    return crossing, reason
 
 
 def _lags(series: Floats, crossing: int, max_lag: int | None) -> Integers:
@@ -160,19 +162,6 @@ def _is_map(lags: Integers, information: Floats, acf: Floats) -> bool:
     later = information[1 : MAP_MEMORY + 1]
     folds = information[1] - later.min() / 2 - linear > FOLDING * information[0]
     return bool(folds and later[len(later) // 2 :].max() < information[1] / 2)
-
-
-def _first_clear_minimum(
-    lags: Integers, information: Floats, acf: Floats, crossing: int
-) -> int | None:
-    # Noise lowers the whole autocorrelation, so redundancy is judged against its first lag.
-    earliest = first_below(acf, STILL_REDUNDANT * acf[1]) or len(acf)
-    for index in np.flatnonzero((lags >= earliest) & (lags <= LATEST_MINIMUM * crossing)).tolist():
-        stop = max(index + 1, round(CLEARANCE * index))
-        start = max(1, int(index / CLEARANCE))
-        if stop < len(lags) and information[index] <= information[start : stop + 1].min():
-            return int(lags[index])
-    return None
 
 
 def _quarter_turn(series: Floats, limit: int) -> int | None:

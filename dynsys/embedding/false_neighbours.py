@@ -11,7 +11,7 @@ from dynsys.door import Samples, as_recording
 from dynsys.embedding.prediction import neighbour_errors
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.kernels.neighbours import MISSING, nearest_by_dimension
-from dynsys.result import CHOSEN, DATA, FAINT, Axes, Result, record
+from dynsys.result import CHOSEN, DATA, FAINT, Axes, Result, judged, record
 from dynsys.series import Floats, Integers, root_mean_square, thinned
 from dynsys.state_space import StateSpace, delay_space
 
@@ -176,8 +176,7 @@ def embedding_dimension(
         delay=space.delay,
         theiler=space.theiler,
         max_vectors=max_vectors,
-        reliable=not doubt,
-        reason=doubt or reason,
+        **judged(doubt, reason),
     )
 
 

@@ -1,6 +1,6 @@
 """The Theiler window: how far apart in time two states must be to count as neighbours."""
 
-from dynsys.door import Samples, as_series
+from dynsys.door import Samples, as_channel
 from dynsys.embedding.delay import FEWEST_DELAYS
 from dynsys.linear.autocorrelation import DECORRELATED, correlations, first_below
 
@@ -31,6 +31,7 @@ def theiler_window(x: Samples) -> int:
     ----------
     Theiler (1986), Physical Review A 34, 2427.
     """
-    series = as_series(x)
+    recording = as_channel(x)
+    series = recording.separated().series
     time = first_below(correlations(series), DECORRELATED) or len(series)
-    return max(1, min(DECORRELATIONS * time, len(series) // FEWEST_DELAYS))
+    return max(1, min(DECORRELATIONS * time, len(series) // FEWEST_DELAYS, recording.trial_length))

@@ -7,25 +7,16 @@ from dynsys.embedding.delay import optimal_delay
 from dynsys.embedding.theiler import theiler_window
 from dynsys.recording import Recording
 
-# A trial holds this many delays at least: three coordinates and their sequel take half of it.
-DELAYS_PER_TRIAL = 6
-
 
 def time_scales(
     recording: Recording, delay: int | None, theiler: int | None
 ) -> tuple[list[int], list[int]]:
     """Each channel's delay and Theiler window, read within trials, unless they were given."""
-    channels = [Recording.of(channel) for channel in recording.separated().values.T]
-    length = recording.trial_length
-    longest = length if recording.trials is None else max(1, length // DELAYS_PER_TRIAL)
-    return (
-        [min(optimal_delay(channel).value, longest) for channel in channels]
-        if delay is None
-        else [as_count(delay, "delay")] * len(channels),
-        [min(theiler_window(channel), length) for channel in channels]
-        if theiler is None
-        else [as_count(theiler, "theiler", 0)] * len(channels),
-    )
+    channels = [recording.take([channel]) for channel in range(recording.channels)]
+    delay = None if delay is None else as_count(delay, "delay")
+    theiler = None if theiler is None else as_count(theiler, "theiler", 0)
+    delays = [delay or optimal_delay(channel).value for channel in channels]
+    return delays, [theiler_window(one) if theiler is None else theiler for one in channels]
 
 
 def delay_and_theiler(

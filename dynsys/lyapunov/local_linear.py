@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynsys.checks import TooShortError, as_count, as_limit, as_positive
+from dynsys.checks import MINIMUM_POINTS, TooShortError, as_count, as_limit, as_positive
 from dynsys.embedding.reconstruction import Points, as_space
 from dynsys.kernels.compiled import bare_kernel
 from dynsys.kernels.neighbours import nearest
@@ -24,7 +24,6 @@ from dynsys.result import judged
 from dynsys.series import Floats, Integers
 from dynsys.state_space import StateSpace
 
-MINIMUM_POINTS = 50
 # A ridge of this share of a neighbourhood's variance tames directions in which it is flat.
 RIDGE = 1e-7
 # The check in the next dimension need only tell exponents apart, so a stretch of orbit serves.
@@ -33,9 +32,8 @@ CHECK_DELAYS = 500
 # describe noise.
 MOST_UNEXPLAINED = 0.25
 # Spare dimensions add spurious exponents, at multiples of the true one. So the largest is found
-# again in other dimensions and by another method, and may change by this share.
-MOST_CHANGE = 0.2
-SMALLEST_FLOW = 3
+# again in the next dimension and by another method, and must agree to this share.
+AGREEMENT = 0.2
 
 
 def lyapunov_spectrum(
@@ -53,7 +51,7 @@ def lyapunov_spectrum(
 
     The exponents are the mean logarithmic growth rates of a frame that the Jacobians J carry along
     the orbit. One that moves by 35% in the next dimension is marked spurious. The result is
-    unreliable if the largest moves by 20% there, in half the dimension, or by Rosenstein's method.
+    unreliable if the largest moves by 20% there, or by Rosenstein's method.
 
     Parameters
     ----------
@@ -101,12 +99,10 @@ def lyapunov_spectrum(
     rates, unexplained = _rates(space, neighbours, max_vectors)
     exponents, local = mean_rates(rates) / dt, rates[:, 0] / dt
     stretch = min(CHECK_DELAYS * space.delay, len(space.recording) // 4 + CHECK_DELAYS)
-    halved = min(space.dimension, max(SMALLEST_FLOW, space.dimension // 2))
-    sizes = sorted({space.dimension + 1, halved} - {space.dimension})
-    others = [_rates(space.resized(size), neighbours, stretch)[0] for size in sizes]
-    spurious = unmatched(exponents, mean_rates(others[-1]) / dt)
-    # Each is compared over the same stretch, so that the luck of the orbit cancels.
-    change = max(abs(np.nanmean(o[:, 0]) - np.nanmean(rates[: len(o), 0])) for o in others) / dt
+    wider, _ = _rates(space.resized(space.dimension + 1), neighbours, stretch)
+    spurious = unmatched(exponents, mean_rates(wider) / dt)
+    # They are compared over the same stretch, so that the luck of the orbit cancels.
+    change = abs(np.nanmean(wider[:, 0]) - np.nanmean(rates[: len(wider), 0])) / dt
     with suppress(TooShortError):  # the parting of neighbours needs no Jacobians
         parting = largest_lyapunov(space, dt=dt, max_vectors=CHECK_DELAYS)
         change = max(change, abs(parting.value - exponents[0]))
@@ -116,7 +112,7 @@ def lyapunov_spectrum(
     doubt = ""
     if unexplained > MOST_UNEXPLAINED:
         doubt = "local linear maps do not explain how neighbours part, as with noise"
-    elif change > max(MOST_CHANGE * abs(exponents[0]), sampling):
+    elif change > max(AGREEMENT * abs(exponents[0]), sampling):
         doubt = "the largest exponent changes with the dimension or the method"
     spurious[0] = False
     return Spectrum(
@@ -142,10 +138,8 @@ def _rates(space: StateSpace, neighbours: int, most: int | None) -> tuple[Floats
     fitted = space.coordinates[-1:] if space.is_plain else space.coordinates[::-1]
     later = tuple((channel, lag + delay) for channel, lag in fitted)
     extended = replace(space, coordinates=space.coordinates + later).at_least(2)
-    points, queries = (
-        extended.points[:, :size],
-        np.flatnonzero(np.isin(extended.times, extended.covering(most))),
-    )
+    points = extended.points[:, :size]
+    queries = np.flatnonzero(np.isin(extended.times, extended.covering(most)))
     found, _ = nearest(points, extended.times, neighbours, space.theiler, queries)
     rounding = max(space.resolution**2 / 12, 1e-20)
     fits = [_fit(np.c_[points, target], found, rounding) for target in extended.points.T[size:]]

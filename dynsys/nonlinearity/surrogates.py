@@ -15,7 +15,6 @@ from dynsys.series import Floats, Integers, bridge_gaps, standardise
 # IAAFT's spectrum stops improving after about twenty rounds, often long before the ranks settle.
 IAAFT_ROUNDS = 25
 FEWEST_CYCLES = 5
-STEADIED_TURNS = 9
 HARMONICS = 12  # of the mean cycle
 
 
@@ -160,10 +159,7 @@ def _cycle_starts(series: Floats) -> Floats:
             f"The series or a trial has {max(0, len(before) - 1)} whole cycles, and shuffling "
             f'needs {FEWEST_CYCLES}. Pass a longer series, or use kind="iaaft".'
         )
-    starts = before + smooth[before] / (smooth[before] - smooth[before + 1])
-    # Noise moves each crossing a little, which would pass for a wobble of the phase.
-    steady = np.linspace(starts[0], starts[-1], len(starts))
-    return steady + uniform_filter1d(starts - steady, STEADIED_TURNS)
+    return before + smooth[before] / (smooth[before] - smooth[before + 1])
 
 
 # The maker of each kind, and the null hypothesis that it stands for.

@@ -12,7 +12,7 @@ LEAST_TREND = 0.002
 
 
 def trend(series: Floats) -> Floats | None:
-    """The straight line or parabola that the level follows, if it clearly follows one."""
+    """The straight line or parabola that the level of a standardised series clearly follows."""
     observed, blocks = ~np.isnan(series), observed_blocks(series, shortest=3)
     time = np.linspace(-1, 1, len(series))
     centres, level = np.array([(time[b].mean(), series[b].mean()) for b in blocks]).T
@@ -21,4 +21,6 @@ def trend(series: Floats) -> Floats | None:
     if left[degree] >= (1 - TREND_SHARE) * left[0]:
         return None
     fitted = np.polynomial.Polynomial.fit(time[observed], series[observed], degree)(time)
+    if np.nanstd(series - fitted) < 1e-6:  # without its trend, only rounding errors would be left
+        return None
     return fitted if fitted.var() > LEAST_TREND * np.nanvar(series) else None

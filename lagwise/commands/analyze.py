@@ -58,6 +58,7 @@ def analyze(
             windows = analyze_windows(table, **settings)
             if out is not None:
                 write(out, job.windows_files(table, windows, origin | settings, figures))
+        terminal.warn([note for note in windows.warnings if note not in table.warnings])
         shared.show(windows, windows._rows(), json)
     elif isinstance(table, list):
         with shared.workers(jobs, scheduler) as workers:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from dynsys.checks import MINIMUM_POINTS
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.series import root_mean_square, spread
 from lagwise.diagnosis.embedding import sample_rows
-from lagwise.diagnosis.pipeline import MINIMUM_POINTS
 from lagwise.diagnosis.screening import screen
 from lagwise.diagnosis.verdict import decide
 from lagwise.tables.door import observe
@@ -21,10 +21,6 @@ from nets.dynamics.evidence import gather
 from nets.dynamics.model import learn
 
 MOST_CHANNELS = 12  # the filter's work grows with the cube of their number
-NO_RULE = (
-    "No rule was found to clean the series by: it behaves as noise does. It is returned unchanged. "
-    "A longer recording, or another channel, may show a rule."
-)
 
 
 class Denoised(NamedTuple):
@@ -100,7 +96,7 @@ def reduce_noise(y: Any, trials: ArrayLike | str | None, random_state: int | Non
             "Pass them in smaller groups."
         )
     with single_threaded_blas():
-        level = screen(raw, despike=False, detrend=True).recording  # the trend goes back on
+        level, _ = screen(raw, despike=False, detrend=True)  # the trend goes back on
         delay, _ = delay_and_theiler(level, None, 0)
         model = learn(sample_rows(level, delay)[0], delay, random_state)
         has_rule = decide(gather(model)).has_rule
@@ -110,7 +106,12 @@ def reduce_noise(y: Any, trials: ArrayLike | str | None, random_state: int | Non
         label: root_mean_square(noise[:, c] / spread(raw.values[:, c]))
         for c, label in enumerate(raw.labels)
     }
-    values, doubts = raw.values - noise, raw.notes if has_rule else (*raw.notes, NO_RULE)
+    values, doubts = raw.values - noise, raw.notes
+    if not has_rule:
+        doubts += (
+            "No rule was found to clean the series by: it behaves as noise does. It is returned "
+            "unchanged. A longer recording, or another channel, may show a rule.",
+        )
     if raw.axis.index is None:
         return Denoised(values[:, 0] if np.ndim(y) == 1 else values, removed, doubts)
     clean = raw.labelled(values if raw.names else values[:, 0], raw.axis.index)

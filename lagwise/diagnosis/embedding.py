@@ -7,11 +7,10 @@ import numpy as np
 
 import dynsys
 from dynsys.checks import as_count, as_dimension
-from dynsys.embedding.time_scales import DELAYS_PER_TRIAL, delay_and_theiler
+from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.recording import Recording
 from dynsys.series import Integers
-from dynsys.state_space import StateSpace, delay_space
-from lagwise.diagnosis.measures import QUERIES
+from dynsys.state_space import QUERIES, StateSpace, delay_space
 
 # A sample of a long recording has this many values, or this many delays if that is more.
 SAMPLE_POINTS = 50_000
@@ -71,11 +70,7 @@ def sample_rows(recording: Recording, delay: int) -> tuple[Recording, Integers]:
 
 
 def _delay(recording: Recording, given: int | None, max_lag: int | None) -> dynsys.Delay:
-    found = dynsys.optimal_delay(Recording.of(recording.separated().series), max_lag)
-    if given is not None:
-        return replace(found, value=as_count(given, "delay"), reliable=True, reason=GIVEN)
-    longest = max(1, recording.trial_length // DELAYS_PER_TRIAL)
-    if found.value <= longest:
+    found = dynsys.optimal_delay(recording.take([0]), max_lag)
+    if given is None:
         return found
-    reason = f"the trials are short against the series' memory of {found.value} samples"
-    return replace(found, value=longest, reliable=False, reason=reason)
+    return replace(found, value=as_count(given, "delay"), reliable=True, reason=GIVEN)

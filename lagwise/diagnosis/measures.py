@@ -8,12 +8,10 @@ import dynsys
 from dynsys.nonlinearity.repetition import repetition
 from dynsys.recording import Recording
 from dynsys.result import Result
-from dynsys.state_space import StateSpace
+from dynsys.state_space import DELAYS_PER_RUN, QUERIES, StateSpace
 from lagwise.diagnosis.findings import Findings
-from nets.dynamics.dimension import PAIR_VECTORS
 
-QUERIES = 2000  # more would cost time and change no conclusion
-ORBIT_DELAYS = 100  # that the local linear fits follow, at the least
+PAIR_VECTORS = 10_000  # for the methods that visit every pair
 
 
 class Measure(NamedTuple):
@@ -26,7 +24,7 @@ class Measure(NamedTuple):
 
 
 def _local_linear(space: StateSpace, dt: float) -> Result:
-    followed = max(PAIR_VECTORS, ORBIT_DELAYS * space.delay)
+    followed = max(PAIR_VECTORS, DELAYS_PER_RUN * space.delay)
     return dynsys.lyapunov_spectrum(space, dt=dt, max_vectors=followed)
 
 
@@ -34,13 +32,8 @@ def _divergence(method: str, space: StateSpace, dt: float) -> Result:
     return dynsys.largest_lyapunov(space, dt=dt, method=method, max_vectors=QUERIES)
 
 
-def _first(space: StateSpace) -> Recording:
-    """The first channel, with gaps between its trials."""
-    return Recording.of(space.recording.separated().series)
-
-
 def _unbroken(space: StateSpace) -> Recording:
-    return Recording.of(space.recording.series[space.recording.longest])
+    return space.recording.take([0]).trial(space.recording.longest)
 
 
 def _repetition(space: StateSpace, dt: float) -> Result:
@@ -60,12 +53,14 @@ MEASURES = {
         "0 for noise, 1 if the past fixes the next value",
     ),
     "permutation_entropy": Measure(
-        lambda space, _: dynsys.permutation_entropy(_first(space), delay=space.delay),
+        lambda space, _: dynsys.permutation_entropy(space.recording.take([0]), delay=space.delay),
         "Permutation entropy",
         "1 for white noise",
     ),
     "sample_entropy": Measure(
-        lambda space, _: dynsys.sample_entropy(_first(space)), "Sample entropy", unit=" nats"
+        lambda space, _: dynsys.sample_entropy(space.recording.take([0])),
+        "Sample entropy",
+        unit=" nats",
     ),
     "detrended_fluctuation": Measure(
         lambda space, _: dynsys.detrended_fluctuation(_unbroken(space)),

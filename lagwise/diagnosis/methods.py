@@ -3,7 +3,6 @@
 from dynsys.result import time_unit
 from lagwise.diagnosis.findings import Findings
 from lagwise.diagnosis.wording import lags_in_words
-from lagwise.version import __version__
 
 SOURCES = {
     "Fraser and Swinney (1986)": "Physical Review A 33, 1134",
@@ -26,11 +25,6 @@ def methods(d: Findings) -> str:
     paragraph = " ".join([*_preparation(d), *_embedding(d), *_estimates(d)])
     cited = [f"{name}, {place}." for name, place in sorted(SOURCES.items()) if name in paragraph]
     return "\n".join([paragraph, "", *cited])
-
-
-def settings_of(**given: object) -> dict[str, object]:
-    """The settings that a diagnosis records."""
-    return {"version": __version__} | {k: v for k, v in given.items() if v is not None}
 
 
 def _preparation(d: Findings) -> list[str]:

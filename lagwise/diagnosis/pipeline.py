@@ -1,26 +1,25 @@
 """`analyze`: run every diagnostic, in the order in which each needs the others."""
 
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 import dynsys
-from dynsys.checks import as_count
+from dynsys.checks import MINIMUM_POINTS, as_count
 from dynsys.kernels.ahead import CompilingAhead
 from dynsys.recording import Recording
 from lagwise.diagnosis.embedding import embed
-from lagwise.diagnosis.measures import measure
-from lagwise.diagnosis.methods import settings_of
+from lagwise.diagnosis.measures import PAIR_VECTORS, measure
 from lagwise.diagnosis.result import Diagnosis
 from lagwise.diagnosis.screening import screen
 from lagwise.diagnosis.study import study
 from lagwise.diagnosis.trust import qualify
 from lagwise.tables.door import label, observe
+from lagwise.version import __version__
 from nets.core.blas import single_threaded_blas
-from nets.dynamics.dimension import PAIR_VECTORS
 from nets.dynamics.fitting import rehearse
 
-MINIMUM_POINTS = 20
 MAXIMUM_POINTS = 20_000_000
 UNUSED_DRIVERS = (
     "The drivers were not used, so the verdict is about the series with their effect in it. A "
@@ -96,34 +95,34 @@ def analyze(
     >>> diagnosis.verdict, diagnosis.delay.value, diagnosis.dimension.value
     ('chaotic', 1, 2)
     """
-    raw = observe(y, None, trials, dt, fs, MINIMUM_POINTS)
+    raw = undriven(observe(y, None, trials, dt, fs, MINIMUM_POINTS))
     dt = raw.axis.dt or 1.0
     if len(raw) > MAXIMUM_POINTS:
         raise ValueError(f"The series has over {MAXIMUM_POINTS:,} points. Pass a part of it.")
     if surrogates != 0:
         as_count(surrogates, "surrogates", 19)
-    settings = settings_of(
-        delay=delay,
-        dimension=dimension,
-        theiler=theiler,
-        max_lag=max_lag,
-        max_dimension=max_dimension,
-        radius=radius,
-        rate=rate,
-        surrogates=surrogates,
-        despike=despike,
-        detrend=detrend,
-        random_state=random_state,
-    )
+    settings = {
+        "version": __version__,
+        "delay": delay,
+        "dimension": dimension,
+        "theiler": theiler,
+        "max_lag": max_lag,
+        "max_dimension": max_dimension,
+        "radius": radius,
+        "rate": rate,
+        "surrogates": surrogates,
+        "despike": despike,
+        "detrend": detrend,
+        "random_state": random_state,
+    }
     with single_threaded_blas(), CompilingAhead(rehearse):
-        screened = screen(raw, despike, detrend)
-        found = embed(screened.recording, delay, dimension, theiler, max_lag, max_dimension)
-        given, kept = raw.take(found.channels[:1]), screened.recording.take(found.channels[:1])
-        joined = Recording(kept.values)
+        screened, faults = screen(raw, despike, detrend)
+        found = embed(screened, delay, dimension, theiler, max_lag, max_dimension)
+        given, kept = raw.take(found.channels[:1]), screened.take(found.channels[:1])
         diagnosis = Diagnosis(
             samples=len(raw),
             dt=dt,
-            settings=settings,
+            settings={name: value for name, value in settings.items() if value is not None},
             lags=found.space.lags,
             channels=raw.labels,
             trials=len(raw.stretches),
@@ -132,16 +131,21 @@ def analyze(
             recurrence=dynsys.recurrence_analysis(
                 found.space, radius=radius, rate=rate, max_vectors=PAIR_VECTORS
             ),
-            stationarity=dynsys.stationarity(joined, found.delay.value),
+            stationarity=dynsys.stationarity(kept, found.delay.value),
             season=dynsys.seasonal_period(given.separated()),
             autocorrelation=dynsys.autocorrelation(kept.separated()),
-            power_spectrum=dynsys.power_spectrum(joined, dt),
-            warnings=(*raw.notes, *[UNUSED_DRIVERS] * bool(raw.drivers.size), *screened.warnings),
+            power_spectrum=dynsys.power_spectrum(kept, dt),
+            warnings=screened.notes,
             series=given.series,
             analysed=kept.series,
             **measure(found.space, dt),
             **study(found.sample, found.space, dt, surrogates, random_state),
         )
-    return qualify(diagnosis, screened, found.rows)._labelled(
-        label(raw, found.channels[0]), raw.axis.fs
-    )
+    name = label(raw, found.channels[0])
+    return qualify(diagnosis, faults, found.rows)._labelled(name, raw.axis.fs)
+
+
+def undriven(recording: Recording) -> Recording:
+    """The recording without its drivers, and with a note if it had any."""
+    notes = (*recording.notes, UNUSED_DRIVERS) if recording.drivers.size else recording.notes
+    return replace(recording, drivers=recording.drivers[:, :0], driver_names=None, notes=notes)

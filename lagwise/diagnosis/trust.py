@@ -4,34 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynsys.lyapunov.local_linear import AGREEMENT
 from dynsys.recording import PIECES
 from dynsys.series import Integers
 from lagwise.diagnosis.result import Diagnosis
-from lagwise.diagnosis.screening import Screened
 
 # An exponent whose interval is wider than this share of it, either way, gives only its sign.
 WIDEST_MARGIN = 0.35
-# A second method agrees if it comes within this share of the best estimate.
-AGREEMENT = 0.2
 CREEPING = 0.4  # the separation of neighbours in time, where steady chaos gives 0.5
-MISSING_DIMENSION = 0.75  # most of a whole direction
 FLOW_DIMENSION = 2.0  # the least that a chaotic flow can have
 SHORT = 300  # points; below this there is a verdict and an exponent, but seldom more
-CHECKS = ("local_linear", "rosenstein", "kantz")
-DIMENSIONS = ("correlation_dimension", "generalised_dimensions")
 
 
-def qualify(diagnosis: Diagnosis, screened: Screened, rows: Integers) -> Diagnosis:
+def qualify(diagnosis: Diagnosis, faults: set[str], rows: Integers) -> Diagnosis:
     """Mark what the verdict or the recording's faults make unreliable, and add the warnings.
 
     `rows` are those that the state space holds.
     """
-    general = _general_doubt(diagnosis, screened)
+    general = _general_doubt(diagnosis)
     doubts = {"lyapunov": general or _doubt_of_exponent(diagnosis)}
-    drifts = screened.detrended or _creeps(diagnosis)
-    drifted = "a slow drift blurs the attractor, and adds a dimension" if drifts else ""
-    doubts |= dict.fromkeys(DIMENSIONS, general or drifted or _too_low(diagnosis))
-    doubts |= {name: doubts["lyapunov"] or _disagreement(diagnosis, name) for name in CHECKS}
+    for name in ("local_linear", "rosenstein", "kantz"):
+        doubts[name] = doubts["lyapunov"] or _disagreement(diagnosis, name)
+    for name in ("correlation_dimension", "generalised_dimensions"):
+        doubts[name] = general or _doubt_of_dimension(diagnosis, faults)
     changes = {
         name: replace(result, reliable=False, reason=doubt)
         for name, doubt in doubts.items()
@@ -50,37 +45,33 @@ def _creeps(diagnosis: Diagnosis) -> bool:
     return diagnosis.verdict == "chaotic" and separation < min(CREEPING, 0.5 - 2.5 * chance)
 
 
-def _too_low(diagnosis: Diagnosis) -> str:
-    measured, implied = diagnosis.correlation_dimension.value, diagnosis.lyapunov.kaplan_yorke
-    if diagnosis.verdict == "chaotic" and measured and implied - measured > MISSING_DIMENSION:
-        return "the exponents imply a higher dimension, which these scales do not resolve"
-    interval = diagnosis.correlation_dimension.interval
+def _doubt_of_dimension(diagnosis: Diagnosis, faults: set[str]) -> str:
+    if "clipping" in faults:
+        return "the sensor clips, which hides part of the attractor"
+    if "trend" in faults or _creeps(diagnosis):
+        return "a slow drift blurs the attractor, and adds a dimension"
+    interval, implied = diagnosis.correlation_dimension.interval, diagnosis.lyapunov.kaplan_yorke
     if diagnosis.verdict == "chaotic" and interval and interval[1] < FLOW_DIMENSION <= implied:
         return "the exponents imply two dimensions or more; the orbit is too short to fill them"
     return ""
 
 
-def _general_doubt(diagnosis: Diagnosis, screened: Screened) -> str:
+def _general_doubt(diagnosis: Diagnosis) -> str:
     if diagnosis.verdict == "stochastic":
         return "the series is stochastic, and this describes a deterministic rule"
     if diagnosis.verdict == "undecided":
         return "the series could not be shown to be either chaotic or regular"
     if not diagnosis.stationarity.stationary:
         return "the series is not stationary, so this mixes different regimes"
-    return "the sensor clips, which hides part of the attractor" if screened.clipped else ""
+    return ""
 
 
 def _doubt_of_exponent(diagnosis: Diagnosis) -> str:
     low, high = diagnosis.lyapunov.interval
-    if diagnosis.verdict == "regular":
-        neutral = low <= 0 <= high
-        return (
-            "" if neutral else "the series never leaves its cycle, so the true value is only <= 0"
-        )
-    if (high - low) / 2 > WIDEST_MARGIN * diagnosis.lyapunov.value:
-        return (
-            "it changes with the stretch, the lags or the model; record longer, or a channel more"
-        )
+    if diagnosis.verdict == "regular" and not low <= 0 <= high:
+        return "the series never leaves its cycle, so the true value is only <= 0"
+    if diagnosis.verdict == "chaotic" and high - low > 2 * WIDEST_MARGIN * diagnosis.lyapunov.value:
+        return "it changes with the stretch, lags or model; record longer, or a channel more"
     return ""
 
 

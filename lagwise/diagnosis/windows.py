@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dynsys.checks import as_count
+from dynsys.checks import MINIMUM_POINTS, as_count
 from dynsys.kernels.threads import in_threads
 from dynsys.result import CHOSEN, DATA, FAINT, Axes, plain, time_unit
 from dynsys.series import Floats
 from lagwise.diagnosis.figures import Figure, draw_values
-from lagwise.diagnosis.pipeline import MINIMUM_POINTS, analyze
+from lagwise.diagnosis.pipeline import analyze, undriven
 from lagwise.diagnosis.result import Diagnosis
 from lagwise.tables.door import label, observe
 
@@ -30,7 +30,6 @@ SHOWN = {
     "measurement_noise": "{:.1%}",
     "dynamical_noise": "{:.1%}",
 }
-FAILED = "not analysed"
 COLOURS = {"chaotic": CHOSEN, "regular": DATA, "stochastic": "#e9a23b", "undecided": FAINT}
 
 
@@ -194,7 +193,7 @@ def analyze_windows(
     >>> analyze_windows(y, 150, 150).summary()
     ['Samples 0 to 150: regular.', 'Samples 150 to 300: chaotic.']
     """
-    seen = observe(y, None, trials, dt, fs, MINIMUM_POINTS)
+    seen = undriven(observe(y, None, trials, dt, fs, MINIMUM_POINTS))
     recording, dt, index = replace(seen, notes=()), seen.axis.dt or 1.0, seen.axis.index
     last = len(recording) - as_count(window, "window", MINIMUM_POINTS)
     if last < 0:
@@ -233,7 +232,7 @@ def analyze_windows(
 
 def _row(found: Diagnosis | str) -> dict[str, Any]:
     if isinstance(found, str):
-        return {"verdict": FAILED, "note": found}
+        return {"verdict": "not analysed", "note": found}
     exponent, sums, entropy = found.lyapunov, found.correlation_dimension, found.permutation_entropy
     # Noise has no exponent, and a rule fitted to it can have any negative one.
     rates = [np.nan] * 3 if found.verdict == "stochastic" else [exponent.value, *exponent.interval]

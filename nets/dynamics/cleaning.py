@@ -7,9 +7,8 @@ from scipy.ndimage import uniform_filter1d
 from dynsys.recording import Recording
 from dynsys.series import Floats
 from nets.dynamics.model import Model
-from nets.dynamics.sampling import step_means, step_starts
+from nets.dynamics.sampling import REACH, step_means, step_starts
 
-REACH = 3  # the steps on each side of a sample, from whose means it is rebuilt
 BANDS = 40  # of the spectrum of what the means leave out
 
 

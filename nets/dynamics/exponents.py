@@ -33,7 +33,7 @@ def network_spectrum(
     """
     rivals = model.members[:RIVALS]
     chosen = in_threads(Member.as_exact, rivals) if is_chaos else [model.best]
-    count = min(dimension + 1, *(member.fit.rule.inputs for member in chosen))
+    count = min(dimension + 1, *(member.rule.inputs for member in chosen))
     exponents = np.median([member.exponents(count) for member in chosen], axis=0)
     margin = _margin(model, exponents[0], [*rivals, *chosen])
 
@@ -55,7 +55,7 @@ def network_spectrum(
         local_times=step_starts(model.recording, model.step)[: len(local)] + model.step // 2,
         method="networks",
         reason="from the Jacobians of the learned rule",
-        dimension=model.best.fit.rule.inputs,
+        dimension=model.best.rule.inputs,
         delay=model.step,
         dt=dt,
         samples=int(np.isfinite(model.best.data.values[:, 0]).sum()) * model.step,
@@ -66,11 +66,9 @@ def _margin(model: Model, value: float, members: list[Member]) -> float:
     """Half the 95% interval: sampling, the scatter over lags and training, and shared bias."""
     best = model.best
     scatter = np.std([member.stretching.rate for member in members], ddof=1)
-    shares = [
-        SHARED_BIAS + BIAS_PER_ERROR * best.error,
-        BIAS_OF_ESCAPE * (1 - free_runs(best, shaken=False).stay),
-    ]
-    sampling, bias = STUDENT * best.stretching.error, value * np.linalg.norm(shares)
+    sampling = STUDENT * best.stretching.error
+    escaped = 1 - free_runs(best, shaken=False).stay
+    bias = value * np.hypot(SHARED_BIAS + BIAS_PER_ERROR * best.error, BIAS_OF_ESCAPE * escaped)
     return float(np.linalg.norm([sampling, 2 * scatter, bias, 1 / len(best.errors)]))
 
 
@@ -81,16 +79,14 @@ def _with_true_decay(
     known = max(1, int(np.count_nonzero(np.cumsum(wide) > 0)))
     # Only a map of one variable can do without a contracting direction.
     fewest = known if known == 1 else known + 1
-    channels = model.best.fit.rule.channels
+    channels = model.best.rule.channels
     lags = -(-fewest // channels)
     compact, wider = model.with_lags(lags), model.with_lags(lags + 1)
-    while compact.error > ENOUGH * wider.error and wider.fit.rule.inputs <= dimension:
+    while compact.error > ENOUGH * wider.error and wider.rule.inputs <= dimension:
         compact, wider = wider, model.with_lags(wider.lags + 1)
     is_whole = channels > 1 and compact.lags == 1 and compact.error < FAINT
     if is_whole and (exact := polynomial_exponents(model.recording)) is not None:
         return np.r_[wide[:known], model.step * exact[known:]], np.zeros(len(exact), bool)
-    found, others = (member.exponents(member.fit.rule.inputs) for member in (compact, wider))
-    # The wide rule holds every true mode, so none decays more slowly than it says.
-    limits = wide[np.minimum(np.arange(len(found)), len(wide) - 1)]
-    exponents = np.concatenate([wide[:known], np.minimum(found, limits)[known:]])
+    found, others = (member.exponents(member.rule.inputs) for member in (compact, wider))
+    exponents = np.concatenate([wide[:known], found[known:]])
     return exponents, unmatched(found, others) & (np.arange(len(found)) >= known)

@@ -5,7 +5,6 @@ it does in a regression, nor steepen them, as it does when the orbit is fitted t
 """
 
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -32,19 +31,18 @@ FAR = 1e6  # an error of a trial step whose filter has diverged
 ROUNDING = 1e-7  # of single precision
 
 
-class Fit(NamedTuple):
-    """A rule, its weights, the variances of its two noises, and the leverage of each value."""
-
-    rule: Rule
-    weights: Floats
-    noise: Floats
-    leverage: Floats
+def rehearse() -> None:
+    """Fit a tiny rule, which compiles every kernel that fitting needs."""
+    fit(wire(1, 1, (1, 1)), Recording.of(np.sin(np.arange(30))), 1, 0.0, seed=0)
 
 
-def fit(rule: Rule, data: Recording, chains: int, ratio: float, seed: int) -> Fit:
-    """Maximise the likelihood of standardised observations, whose `chains` repeat each other.
+def fit(
+    rule: Rule, data: Recording, chains: int, ratio: float, seed: int
+) -> tuple[Floats, Floats, Floats]:
+    """The likeliest weights and variances of the two noises, and the leverage of each value.
 
-    The logarithm of the dynamical over the measurement variance starts at `ratio`.
+    `data` are standardised, and their `chains` repeat each other. The logarithm of the dynamical
+    over the measurement variance starts at `ratio`.
     """
     weights = first_weights(rule, rng := np.random.default_rng(seed))
     problem = Innovations(jittered(rule, rng), data, chains, ratio)
@@ -54,25 +52,22 @@ def fit(rule: Rule, data: Recording, chains: int, ratio: float, seed: int) -> Fi
     whitening = directions * problem.typical / np.sqrt(sizes.clip(1e-9 * sizes[-1]))
     leverage = ((problem.rows @ whitening.astype(np.float32)) ** 2).sum(axis=1, dtype=float)
     leverage = np.minimum(chains * leverage, MOST_LEVERAGE).reshape(data.values.shape)
-    return Fit(rule, weights, problem.noise(problem.ratio), leverage)
+    return weights, problem.noise(problem.ratio), leverage
 
 
-def rehearse() -> None:
-    """Fit a tiny rule, which compiles every kernel that fitting needs."""
-    fit(wire(1, 1, (1, 1)), Recording.of(np.sin(np.arange(30))), 1, 0.0, seed=0)
-
-
-def refit_as_exact(start: Fit, data: Recording) -> Fit:
-    """Train on as if there were no dynamical noise.
+def refit_as_exact(
+    rule: Rule, data: Recording, weights: Floats, noise: Floats
+) -> tuple[Floats, Floats]:
+    """The weights and the noises after training on as if there were no dynamical noise.
 
     The filter then leans on the rule's own past forecasts, so that the rule is judged many steps
     ahead. That tests the products of its Jacobians, which single steps leave loose.
     """
-    rule, level = jittered(start.rule, np.random.default_rng(0)), start.noise.sum(axis=0)
+    rule, level = jittered(rule, np.random.default_rng(0)), noise.sum(axis=0)
     problem = Innovations(rule, data, 1, DETERMINISTIC, REFIT_DECAY * level.mean())
     problem.level = level
-    weights, _ = problem.train(start.weights, REFIT_ITERATIONS, wait=REFIT_ITERATIONS)
-    return start._replace(weights=weights, noise=problem.noise(DETERMINISTIC))
+    weights, _ = problem.train(weights, REFIT_ITERATIONS, wait=REFIT_ITERATIONS)
+    return weights, problem.noise(DETERMINISTIC)
 
 
 def surprisal(errors: Floats, variances: Floats) -> tuple[float, float]:

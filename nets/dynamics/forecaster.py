@@ -17,7 +17,7 @@ from nets.core.training import MIN_STEPS
 from nets.dynamics.fitting import FILTERED, FIRST_DECAY, ITERATIONS, NOISE_AFTER, Innovations
 from nets.dynamics.kalman import run_filter, simulate
 from nets.dynamics.rule import Rule, first_weights, weight_groups, wire
-from nets.dynamics.sampling import CHAINS, ages, step_means
+from nets.dynamics.sampling import CHAINS, REACH, ages, step_means
 from nets.inputs.lags import require_patterns
 from nets.inputs.scaling import Scaler
 from nets.networks.drawing import draw_network
@@ -25,7 +25,6 @@ from nets.networks.drawing import draw_network
 MIN_PATTERNS = 4
 SETTLING = 30  # steps that the filter runs before a forecast, beside three times its lags
 BOUND_MARGIN = 0.25  # how far, as a share of the range seen, a forecast may leave it
-KNOTS = 3  # steps on each side that shape the spline within a step
 ORIGINS = 1000  # that are filtered at a time
 
 
@@ -165,8 +164,8 @@ class FilteredNetwork(Joint):
         reach = self._memory()
         first = max(int(origins.min()) - reach, 0)
         table = self.scaler_.table(history[first:])[: len(history) - first]
-        steps = -(-horizon // self.step) + KNOTS * (self.step > 1)
-        known, calm = min(KNOTS, self.lags), np.zeros((len(origins), steps, history.channels))
+        steps = -(-horizon // self.step) + REACH * (self.step > 1)
+        known, calm = min(REACH, self.lags), np.zeros((len(origins), steps, history.channels))
         blocks = np.array_split(origins - first, -(-len(origins) // ORIGINS))
         states = np.concatenate([self._states(table, block) for block in blocks])
         paths = simulate(self._rule(), self.weights_, states, calm)[:, self.lags - known :]

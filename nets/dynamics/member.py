@@ -9,7 +9,7 @@ import numpy as np
 from dynsys.lyapunov.spectrum import growth_rates, mean_rates, sampling_error
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.dynamics.fitting import Fit, fit, refit_as_exact, surprisal
+from nets.dynamics.fitting import fit, refit_as_exact, surprisal
 from nets.dynamics.kalman import run_filter
 from nets.dynamics.rule import Rule, jacobians
 from nets.dynamics.sampling import ages
@@ -39,7 +39,8 @@ class Member:
     measurement and of the dynamics that account for them.
     """
 
-    fit: Fit
+    rule: Rule
+    weights: Floats
     data: Recording
     errors: Floats
     surprisal: float
@@ -49,22 +50,22 @@ class Member:
     def learn(cls, rule: Rule, data: Recording, steps: int, ratio: float, seed: int) -> Self:
         """The first `steps` rows are the recording. Any others are further chains through it."""
         sample, rows = _training_sample(rule, data, steps)
-        found, data = fit(rule, sample, round(max(len(rows) / steps, 1)), ratio, seed), data[:steps]
-        errors, variances, *_ = run_filter(rule, found.weights, data, found.noise, rule.lags)
-        errors[rows[rows < steps]] /= 1 - found.leverage[rows < steps]
+        weights, noise, leverage = fit(rule, sample, round(max(len(rows) / steps, 1)), ratio, seed)
+        errors, variances, *_ = run_filter(rule, weights, data[:steps], noise, rule.lags)
+        errors[rows[rows < steps]] /= 1 - leverage[rows < steps]
         score, factor = surprisal(errors, variances)
         errors[np.isinf(variances)] = np.nan
-        return cls(found, data, errors, score, found.noise * factor)
+        return cls(rule, weights, data[:steps], errors, score, noise * factor)
 
     def as_exact(self) -> Self:
         """The same rule, trained on with no allowance for dynamical noise."""
-        sample, _ = _training_sample(self.fit.rule, self.data, len(self.data))
-        found = refit_as_exact(self.fit, sample)
-        return replace(self, fit=found, noise=found.noise)
+        sample, _ = _training_sample(self.rule, self.data, len(self.data))
+        weights, noise = refit_as_exact(self.rule, sample, self.weights, self.noise)
+        return replace(self, weights=weights, noise=noise)
 
     @property
     def lags(self) -> int:
-        return self.fit.rule.lags
+        return self.rule.lags
 
     @property
     def error(self) -> float:
@@ -79,8 +80,8 @@ class Member:
 
     def smooth(self, data: Recording) -> Floats:
         """The best estimate of the state behind each row; NaN deep in a gap, where it is lost."""
-        orbit, doubt = run_filter(*self.fit[:2], data, self.noise, self.lags + HINDSIGHT)[3:5]
-        return np.where(np.isnan(data.values) & (doubt > LOST), np.nan, orbit)
+        found = run_filter(self.rule, self.weights, data, self.noise, self.lags + HINDSIGHT)
+        return np.where(np.isnan(data.values) & (found.doubt > LOST), np.nan, found.orbit)
 
     @cached_property
     def orbit(self) -> Floats:
@@ -89,7 +90,7 @@ class Member:
 
     def rates(self, count: int, along: Recording | None = None) -> Floats:
         """The `count` largest local exponents in nats per step, on the cleaned orbit or another."""
-        slopes = jacobians(*self.fit[:2], along or self.data.with_values(self.orbit))
+        slopes = jacobians(self.rule, self.weights, along or self.data.with_values(self.orbit))
         return growth_rates(slopes, 1, min(count, slopes.shape[2]))
 
     def exponents(self, count: int) -> Floats:

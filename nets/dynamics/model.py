@@ -76,7 +76,7 @@ class Model:
         for member in self.members:
             if member.lags == lags:
                 return member
-        data, channels = self.best.data, self.best.fit.rule.channels
+        data, channels = self.best.data, self.best.rule.channels
         rule = sized_rule(lags, channels, int(np.isfinite(data.values).sum()) // channels)
         return Member.learn(rule, data, len(data), self.best.ratio, lags)
 

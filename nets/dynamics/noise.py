@@ -60,4 +60,6 @@ def noise_levels(model: Model, has_rule: bool) -> Noise:
     else:
         kind = "dynamical"
         reason = "mostly felt by the system itself, or beyond what the rule could learn"
-    return Noise(value=value, kind=kind, measurement=measurement, dynamical=dynamical, reason=reason)
+    return Noise(
+        value=value, kind=kind, measurement=measurement, dynamical=dynamical, reason=reason
+    )

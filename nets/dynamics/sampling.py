@@ -13,6 +13,7 @@ STEPS_PER_CYCLE = 4  # of the highest frequency kept
 FEWEST_STEPS = 100
 FLOOR_BANDS = 4
 CHAINS = 3  # more starts within one step would only repeat each other
+REACH = 3  # the steps on each side of a sample, from whose means it is rebuilt
 
 
 def model_step(recording: Recording, delay: int) -> int:

@@ -33,7 +33,7 @@ def free_runs(member: Member, shaken: bool) -> FreeRuns:
     low, high = np.nanmin(orbit, axis=0) - MARGIN, np.nanmax(orbit, axis=0) + MARGIN
     starts = states[np.linspace(0, len(states) - 1, RUNS * bool(len(states))).astype(int)]
     kicks = np.sqrt(member.noise[1]) * rng.standard_normal((len(starts), STEPS, orbit.shape[1]))
-    runs = simulate(*member.fit[:2], starts.swapaxes(1, 2), shaken * kicks)
+    runs = simulate(member.rule, member.weights, starts.swapaxes(1, 2), shaken * kicks)
     kept = runs[((low < runs) & (runs < high)).all(axis=(1, 2))]
     if not len(kept):
         return FreeRuns(0.0, 0.0, member.stretching.rate)

@@ -36,6 +36,11 @@ def test_lorenz_delay_is_the_same_time_at_any_sampling_rate(dt):
     assert 0.14 <= np.median([delay.value for delay in delays]) * dt <= 0.21
 
 
+def test_a_faint_ripple_on_a_slow_flow_does_not_set_the_delay():
+    ripple = 0.2 * np.sin(np.arange(20_000) * 2 * np.pi / 3)
+    assert dynsys.optimal_delay(systems.lorenz(20_000, dt=0.002) + ripple).value > 50
+
+
 def test_autocorrelation_rules_match_theory():
     assert dynsys.optimal_delay(COLOURED, method="acf-decay").value == pytest.approx(9.5, abs=2.5)
     assert dynsys.optimal_delay(np.sin(np.arange(999) * 0.1), method="acf-zero").value == 16
