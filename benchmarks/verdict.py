@@ -10,6 +10,7 @@ import argparse
 import json
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -23,15 +24,42 @@ import dynsys
 from dynsys.recording import Recording
 from lagwise.diagnosis import verdict
 from lagwise.diagnosis.screening import screen
+from nets.dynamics import fitting
 from nets.dynamics.evidence import Evidence, gather
 from nets.dynamics.model import learn
 
 MOST_WRONG = 0.03  # of the firm verdicts
+# Their terms are stored with the rule, so that a test fails if the code that feeds it moves.
+REFERENCES = (
+    ("logistic", {"n": 60, "r": 3.9, "noise": 0.05}),
+    ("logistic", {"n": 100, "r": 3.5, "noise": 0.1}),
+    ("rossler", {"n": 400, "noise": 0.3}),
+)
 
 
-def evidence_of(case):
-    recording = screen(Recording.of(case.values), despike=True, detrend=True).recording
+def evidence_of(values):
+    recording, _ = screen(Recording.of(values), despike=True, detrend=True)
     return gather(learn(recording, dynsys.optimal_delay(recording).value, random_state=0))
+
+
+def reference(system, settings):
+    """The terms of a series, and a tolerance for each: four times what rounding moves it by.
+
+    Training is cut short, since it magnifies the rounding, which differs between processors.
+    """
+    x = getattr(dynsys.systems, system)(**settings)
+    rounded = x * (1 + 1e-7 * np.random.default_rng(0).standard_normal((10, len(x))))
+    with patch.object(fitting, "ITERATIONS", fitting.ITERATIONS // 5):
+        terms = np.array([[*verdict.terms(evidence_of(each)).values()] for each in (x, *rounded)])
+    return [system, settings, *np.round([terms[0], 0.002 + 4 * np.ptp(terms, axis=0)], 3).tolist()]
+
+
+def as_json(firm, weights):
+    """The rule, with a line for each term and for each reference series."""
+    rows = ",\n".join(f"    {json.dumps(name)}: {row}" for name, row in weights.items())
+    references = ",\n".join(f"    {json.dumps(reference(*each))}" for each in REFERENCES)
+    lines = ["{", f'  "firm": {firm},', '  "weights": {', rows, "  },", '  "references": [']
+    return "\n".join([*lines, references, "  ]", "}\n"])
 
 
 def firm_from(confidence, is_right):
@@ -43,7 +71,7 @@ def firm_from(confidence, is_right):
 
 def main(write):
     cases = panel.broad() + panel.field_series() + panel.populations("development")
-    found = [panel.cached(f"evidence-{case.name}", partial(evidence_of, case)) for case in cases]
+    found = [panel.cached(f"evidence-{c.name}", partial(evidence_of, c.values)) for c in cases]
     terms = pd.DataFrame([verdict.terms(Evidence(*pieces)) for pieces in found])
     kinds = np.array([case.kind for case in cases])
     rule = make_pipeline(StandardScaler(), LogisticRegression(C=3, max_iter=1000))
@@ -66,8 +94,7 @@ def main(write):
     slopes = regression.coef_ / scaler.scale_
     weights = {"constant": regression.intercept_ - slopes @ scaler.mean_}
     weights |= dict(zip(terms, slopes.T, strict=True))
-    rows = [f"    {json.dumps(name)}: {row.round(3).tolist()}" for name, row in weights.items()]
-    text = f'{{\n  "firm": {firm},\n  "weights": {{\n' + ",\n".join(rows) + "\n  }\n}\n"
+    text = as_json(firm, {name: row.round(3).tolist() for name, row in weights.items()})
     print(text)
     if write:
         Path(verdict.__file__).with_suffix(".json").write_text(text, encoding="utf-8")

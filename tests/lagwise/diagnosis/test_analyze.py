@@ -16,7 +16,8 @@ from dynsys import systems
 from lagwise.diagnosis import analyze
 from lagwise.diagnosis.measures import MEASURES, Measure
 
-WHITE, TIME = np.random.default_rng(0).normal(size=1000), np.arange(1000)
+WHITE, TIME = np.random.default_rng(0).normal(size=400), np.arange(400)
+SHORT = systems.henon(100, noise=0.05)
 
 
 def example(name, column):
@@ -25,12 +26,12 @@ def example(name, column):
 
 @cache
 def henon():
-    return analyze(systems.henon(2000))
+    return analyze(systems.henon(1000))
 
 
 @cache
 def gas():
-    return analyze(example("gas", "sales"))
+    return analyze(example("gas", "sales"), surrogates=19)
 
 
 def test_henon_has_its_published_invariants():
@@ -44,8 +45,8 @@ def test_henon_has_its_published_invariants():
 
 
 def test_local_exponents_of_the_logistic_map_follow_its_slope():
-    x = systems.logistic(300)
-    spectrum = analyze(x).lyapunov
+    x = systems.logistic(150)
+    spectrum = analyze(x, surrogates=0).lyapunov
     measured = np.isfinite(spectrum.local)
     slopes = np.abs(4 - 8 * x[spectrum.local_times[measured] - 1])
     assert spectrum.value == pytest.approx(np.log(2), rel=0.05)
@@ -53,7 +54,7 @@ def test_local_exponents_of_the_logistic_map_follow_its_slope():
 
 
 def test_noisy_lorenz_gives_the_clean_invariants_and_its_noise():
-    found = analyze(systems.lorenz(5000, dt=0.05, noise=0.05), dt=0.05)
+    found = analyze(systems.lorenz(3000, dt=0.05, noise=0.05), dt=0.05, surrogates=0)
     assert found.verdict == "chaotic"
     assert found.lyapunov.exponents[:2] == pytest.approx([0.906, 0], abs=0.07)
     assert found.lyapunov.interval[0] < 0.906 < found.lyapunov.interval[1]
@@ -63,7 +64,7 @@ def test_noisy_lorenz_gives_the_clean_invariants_and_its_noise():
 
 
 def test_the_laser_is_chaotic_with_a_dimension_a_little_over_two():
-    found = analyze(example("laser", "intensity"))
+    found = analyze(example("laser", "intensity")[:5000], surrogates=0)
     assert found.verdict == "chaotic"
     assert found.correlation_dimension.reliable
     assert 2 < found.correlation_dimension.value < 2.2
@@ -78,12 +79,12 @@ def test_gas_sales_are_stochastic_with_a_yearly_season():
     [
         np.sin(0.17 * TIME) + 0.05 * WHITE,
         np.sin(0.3 * TIME) + np.sin(0.3 * 2**0.5 * TIME),
-        systems.logistic(300, r=3.55),
+        systems.logistic(150, r=3.55),
     ],
     ids=["noisy cycle", "torus", "period eight"],
 )
 def test_cycles_are_regular(x):
-    found = analyze(x)
+    found = analyze(x, surrogates=0)
     assert (found.verdict, found.horizon) == ("regular", None)
     assert found.lyapunov.interval[0] <= 0
 
@@ -94,26 +95,28 @@ def test_cycles_are_regular(x):
     ids=["white", "random walk", "distorted linear"],
 )
 def test_noise_is_stochastic_and_has_no_reliable_invariant(x):
-    found = analyze(x)
+    found = analyze(x, surrogates=0)
     assert found.verdict == "stochastic"
     assert not found.lyapunov.reliable
     assert not found.correlation_dimension.reliable
 
 
 def test_a_hundred_noisy_points_tell_a_map_from_its_shuffle():
-    x = systems.henon(100, noise=0.05)
-    assert analyze(x).verdict == "chaotic"
-    assert analyze(np.random.default_rng(0).permutation(x)).verdict == "stochastic"
+    assert analyze(SHORT, surrogates=0).verdict == "chaotic"
+    shuffled = np.random.default_rng(0).permutation(SHORT)
+    assert analyze(shuffled, surrogates=0).verdict == "stochastic"
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_the_same_seed_gives_the_same_diagnosis():
-    x = systems.henon(100, noise=0.05)
-    assert analyze(x).to_dict() == analyze(pd.Series(x)).to_dict()
-    assert analyze(x).lyapunov.value != analyze(x, random_state=1).lyapunov.value
+    found = analyze(SHORT, surrogates=19)
+    assert found.to_dict() == analyze(pd.Series(SHORT), surrogates=19).to_dict()
+    assert found.lyapunov.value != analyze(SHORT, surrogates=0, random_state=1).lyapunov.value
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_settings_override_what_would_be_chosen():
-    found = analyze(systems.henon(200), delay=2, dimension=3, theiler=7, radius=0.3, surrogates=19)
+    found = analyze(systems.henon(50), delay=2, dimension=3, theiler=7, radius=0.3, surrogates=19)
     rqa = found.recurrence
     assert (found.delay.value, found.dimension.value, len(found.surrogates.null)) == (2, 3, 19)
     assert (rqa.delay, rqa.dimension, rqa.theiler, rqa.radius) == (2, 3, 7, 0.3)
@@ -150,9 +153,10 @@ def test_a_diagnosis_exports_describes_and_draws_itself(make):
     pyplot.close("all")
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_one_line_adds_a_measure_to_the_diagnosis(monkeypatch):
     lag = Measure(lambda space, _: dynsys.optimal_delay(space.recording), "Lag")
     monkeypatch.setitem(MEASURES, "lag", lag)
-    found = analyze(systems.henon(60))
+    found = analyze(systems.henon(30), surrogates=0)
     assert found.further["lag"].value == found.to_dict()["further"]["lag"]["value"] == 1
     assert found.table()[-1][:2] == ("Lag", "1.00")

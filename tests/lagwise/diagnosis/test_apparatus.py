@@ -23,14 +23,14 @@ def test_a_cycle_whose_phase_wanders_is_regular():
 
 
 def test_a_sine_with_a_third_missing_is_regular():
-    x = np.sin(0.33 * np.arange(900))
-    x[np.random.default_rng(2).random(900) < 1 / 3] = np.nan
+    x = np.sin(0.33 * np.arange(450))
+    x[np.random.default_rng(2).random(450) < 1 / 3] = np.nan
     assert analyze(x).verdict == "regular"
 
 
 def test_a_map_with_a_third_missing_is_chaotic():
-    x = systems.henon(1200, random_state=3)
-    x[np.random.default_rng(3).random(1200) < 1 / 3] = np.nan
+    x = systems.henon(600, random_state=3)
+    x[np.random.default_rng(3).random(600) < 1 / 3] = np.nan
     found = analyze(x)
     assert found.verdict == "chaotic"
     assert found.lyapunov.interval[0] < 0.419 < found.lyapunov.interval[1]

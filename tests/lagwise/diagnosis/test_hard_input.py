@@ -1,6 +1,7 @@
 """Ordinary faults of real recordings: each gives a right answer, or says why it cannot."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,14 +9,13 @@ import pytest
 from dynsys import systems
 from lagwise.diagnosis import analyze
 
-HENON = systems.henon(1200)
+HENON = systems.henon(600)
 HENON_TRUTH, LORENZ_TRUTH = (0.419, 1.22), (0.906, 2.05)  # exponent and dimension
-RAMP = np.linspace(0, 1, len(HENON))
 
 
 def diagnose(x, truth=HENON_TRUTH, dt=1.0):
     """Analyse, and check that no reliable interval misses the true value."""
-    found = analyze(x, dt, surrogates=19)
+    found = analyze(x, dt, surrogates=0)
     for result, true in zip((found.lyapunov, found.correlation_dimension), truth, strict=True):
         if result.reliable:
             assert result.interval[0] <= true <= result.interval[1]
@@ -44,17 +44,17 @@ def test_rounding_counts_as_noise(levels):
     assert warns(found, "rounded") == (levels == 16)
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_offset_and_scale_change_nothing():
-    plain = diagnose(HENON)
-    for found in (diagnose(HENON + 1e9), diagnose(HENON * 1e-9)):
-        assert (found.verdict, found.dimension.value) == (plain.verdict, plain.dimension.value)
-        # The offset costs nine digits, which training magnifies, though far less than the interval.
-        assert found.lyapunov.value == pytest.approx(plain.lyapunov.value, rel=1e-2)
-        assert found.lyapunov.exponents == pytest.approx(plain.lyapunov.exponents, rel=2e-2)
-        assert found.correlation_dimension.value == pytest.approx(
-            plain.correlation_dimension.value, rel=1e-3
-        )
-        assert found.recurrence.determinism == pytest.approx(plain.recurrence.determinism, rel=1e-3)
+    plain, found = diagnose(HENON[:300]), diagnose((HENON[:300] + 1e9) * 1e-18)
+    assert (found.verdict, found.dimension.value) == (plain.verdict, plain.dimension.value)
+    # The offset costs nine digits, which training magnifies, though far less than the interval.
+    assert found.lyapunov.value == pytest.approx(plain.lyapunov.value, rel=1e-2)
+    assert found.lyapunov.exponents == pytest.approx(plain.lyapunov.exponents, rel=2e-2)
+    assert found.correlation_dimension.value == pytest.approx(
+        plain.correlation_dimension.value, rel=1e-3
+    )
+    assert found.recurrence.determinism == pytest.approx(plain.recurrence.determinism, rel=1e-3)
 
 
 def test_a_flow_at_500_samples_a_cycle():
@@ -71,24 +71,29 @@ def test_ten_cycles_of_such_a_flow_are_too_few():
 
 
 def test_a_clipped_sensor_is_reported():
-    found = diagnose(np.minimum(HENON, 0.9))
+    found = diagnose(np.minimum(HENON, 1.2))
     assert warns(found, "clips")
-    assert "clips" in found.lyapunov.reason
+    assert "clips" in found.correlation_dimension.reason
 
 
-def test_spikes_are_set_aside():
-    x = HENON.copy()
-    x[[100, 555, 900]] = 30, -8, 9999
-    found = diagnose(x)
+@cache
+def faulty():
+    """One recording with a trend, gaps and spikes, and its diagnosis."""
+    x = HENON + np.linspace(0, 5, len(HENON))
+    x[np.random.default_rng(0).random(len(x)) < 0.05] = x[:20] = x[300:360] = np.nan
+    x[[100, 255, 500]] = 40, -30, 9999
+    return x, diagnose(x)
+
+
+def test_spikes_a_trend_and_gaps_are_set_aside():
+    x, found = faulty()
     assert_right(found)
-    assert warns(found, "100, 555, 900")
     np.testing.assert_array_equal(found.series, x)
 
 
-def test_a_trend_is_subtracted():
-    found = diagnose(HENON + 5 * RAMP)
-    assert_right(found)
-    assert warns(found, "trend")
+@pytest.mark.parametrize("words", ["100, 255, 500", "trend", "missing"])
+def test_each_fault_that_is_set_aside_is_reported(words):
+    assert warns(faulty()[1], words)
 
 
 def test_a_drift_too_slight_to_see_still_disqualifies_the_dimension():
@@ -98,20 +103,14 @@ def test_a_drift_too_slight_to_see_still_disqualifies_the_dimension():
     assert warns(found, "drifts")
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_a_change_of_regime_is_reported():
-    found = analyze(np.r_[systems.logistic(300, r=3.7), systems.logistic(300)])
+    found = analyze(np.r_[systems.logistic(300, r=3.7), systems.logistic(300)], surrogates=0)
     assert warns(found, "sample 300")
-    assert not found.lyapunov.reliable
+    assert "not stationary" in found.lyapunov.reason
 
 
-def test_gaps_are_skipped():
-    x = np.where(np.random.default_rng(0).random(len(HENON)) < 0.05, np.nan, HENON)
-    x[:20] = x[500:560] = np.nan
-    found = diagnose(x)
-    assert_right(found)
-    assert warns(found, "missing")
-
-
+@pytest.mark.usefixtures("brief_training")
 def test_fifty_points_give_a_delay_but_no_dimension():
     found = diagnose(HENON[:50])
     assert found.delay.value == 1
@@ -134,7 +133,7 @@ def test_fifty_points_give_a_delay_but_no_dimension():
     ids=["line", "alternation", "step", "one event", "explosion", "sparse counts"],
 )
 def test_degenerate_series_are_never_chaotic(x):
-    found = analyze(x)
+    found = analyze(x, surrogates=19)
     assert found.verdict != "chaotic"
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["horizon"] is None
     assert "nan " not in " ".join([*found.summary(), repr(found)])

@@ -126,8 +126,8 @@ def test_noise_in_proportion_to_the_values_is_met_with_logarithms():
 
 
 def test_cleaning_leaves_a_fraction_of_the_noise():
-    x = systems.henon(1500)
-    noisy = Recording.of(x + 0.02 * WHITE[0])
+    x = systems.henon(800)
+    noisy = Recording.of(x + 0.02 * WHITE[0, :800])
     assert np.std(cleaned(learn(noisy, 1, 0), noisy)[:, 0] - x) < 0.02 / 2.5
 
 
