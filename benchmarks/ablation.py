@@ -37,7 +37,6 @@ COMMITTEE = {
     "sparing the lightest": (selection, "SPARED", 0.0),
     "the trimmed mean": (weights, "trimmed_mean", lambda each, w: np.average(each, 0, w)),
     "consensus": (weights, "consensus", lambda each, w, _: weights.trimmed_mean(each, w)),
-    "the check of a refit": (refit, "MAX_REFIT_LOSS", np.inf),
     "the floor": (auto, "floor_of", lambda *_: -np.inf),
 }
 INTERVALS = {
@@ -99,8 +98,7 @@ def corrections(task, fit):
     with ExitStack() as stack:
         stack.enter_context(remembered(Search, "_train", lambda *_: 0))
         stack.enter_context(remembered(nets.Forecaster, "_predict", forecast_key))
-        key = lambda m, check, _: (id(m), len(check.history), refit.MAX_REFIT_LOSS)  # noqa: E731
-        stack.enter_context(remembered(refit, "refit", key))
+        stack.enter_context(remembered(refit, "refit", lambda m, y, _: (id(m), len(y))))
         yield "nothing", task.error(whole := fit()), *task.intervals(whole)
         for name, switch in COMMITTEE.items():
             with patch.object(*switch), uncalibrated(whole):

@@ -18,7 +18,7 @@ APPLICATION_ID = 0x4C414757  # "LAGW"
 VERSION = 3
 # Raise this with any change to what a search computes: the diagnosis, the space, the training or
 # the choice of members. Tasks that different revisions finished are then never mixed.
-REVISION = 7
+REVISION = 8
 SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
@@ -94,7 +94,7 @@ class Journal:
         """The result, unless there is none, or a time limit cut short a search that can go on."""
         result = self.recall(["result"]).get("result")
         if result and self._old_keys:
-            return upgraded_result(result, list(self.recall(self.keys("refit ")).values()))
+            return upgraded_result(result, self.recall(self.keys("refit ")))
         return None if result and result.ran_out_of_time and self._revision == REVISION else result
 
     def search(self) -> SearchRecord:

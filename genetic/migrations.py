@@ -3,7 +3,7 @@
 It serves model files of version 1, and journals of versions 1 and 2.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -51,20 +51,20 @@ def upgraded_key(key: str) -> str:
     return {"finalist": "network", "guest": "baseline"}.get(kind, kind) + space + rest
 
 
-def upgraded_result(result: SearchResult, refits: Sequence[nets.Forecaster]) -> SearchResult:
+def upgraded_result(result: SearchResult, refits: Mapping[str, nets.Forecaster]) -> SearchResult:
     """The second release could put a naive rule in the committee's place, after the search.
 
     The journal shows that only by its `refits`: on the whole series, the rule alone has one.
     """
-    known = result.committee.training_
-    last = [model for model in refits if len(model.training_) > len(known)]
+    lengths = {key: int(key.split()[2].rstrip(",")) for key in refits}
+    last = [refits[key] for key in refits if lengths[key] > min(lengths.values())]
     if len(last) != 1 or not isinstance(rule := clone(last[0]), nets.Naive | nets.SeasonalNaive):
         return result
     member = fit_and_score(Candidate(name_of(rule), None, clone(rule)), result.holdout)
     return replace(
         result,
         members=(member,),
-        committee=nets.Committee([rule])._learn(known),
+        committee=nets.Committee([rule])._learn(result.committee.training_),
         holdout_committee=nets.Committee([rule])._learn(result.holdout.training),
     )
 

@@ -149,7 +149,7 @@ class Search:
             baselines=tuple(baselines),
             space=self.space,
             members=tuple(members),
-            committee=refitted(committee, history, holdout.steps, as_effort(self.effort), workers),
+            committee=refitted(committee, history, as_effort(self.effort), workers),
             holdout_committee=committee,
             holdout=holdout,
             ran_out_of_time=ran_out_of_time,

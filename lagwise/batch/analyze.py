@@ -99,7 +99,7 @@ def windows_files(
     )
     return {
         "windows.csv": as_csv(windows.table),
-        "windows.png": as_png(windows._draw, SHEET),
+        "windows.png": as_png(windows._draw_sheet, SHEET),
         "windows.html": page.html(),
         **figure_files(page, figures),
     }

@@ -12,6 +12,7 @@ from dynsys.checks import MINIMUM_POINTS
 from dynsys.embedding.time_scales import delay_and_theiler
 from dynsys.series import root_mean_square, spread
 from lagwise.diagnosis.embedding import sample_rows
+from lagwise.diagnosis.pipeline import undriven
 from lagwise.diagnosis.screening import screen
 from lagwise.diagnosis.verdict import decide
 from lagwise.tables.door import observe
@@ -89,7 +90,7 @@ def denoise(y: Any, *, trials: ArrayLike | str | None = None, random_state: int 
 
 
 def reduce_noise(y: Any, trials: ArrayLike | str | None, random_state: int | None) -> Denoised:
-    raw = observe(y, trials=trials, minimum=MINIMUM_POINTS)
+    raw = undriven(observe(y, trials=trials, minimum=MINIMUM_POINTS))
     if raw.channels > MOST_CHANNELS:
         raise ValueError(
             f"denoise takes {MOST_CHANNELS} channels at most, and got {raw.channels}. "

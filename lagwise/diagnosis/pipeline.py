@@ -22,7 +22,7 @@ from nets.dynamics.fitting import rehearse
 
 MAXIMUM_POINTS = 20_000_000
 UNUSED_DRIVERS = (
-    "The drivers were not used, so the verdict is about the series with their effect in it. A "
+    "The drivers were not used, so the result is about the series with their effect in it. A "
     "chaotic drive can make a stable system look chaotic."
 )
 

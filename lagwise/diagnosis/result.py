@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from dynsys.result import FIGURE_SIZE, plain, record
+import pandas as pd
+
+from dynsys.result import FIGURE_SIZE, Displayed, Shown, plain, record
 from lagwise.diagnosis import figures, wording
 from lagwise.diagnosis.findings import Findings
 from lagwise.diagnosis.methods import methods
@@ -19,7 +20,7 @@ COLUMNS = 3
 
 
 @record
-class Diagnosis(Findings):
+class Diagnosis(Findings, Displayed):
     """The verdict on a series, and all the evidence.
 
     Each measure is a result with `.reliable`, `.reason`, `.plot()` and `.to_dict()`. One that the
@@ -120,7 +121,7 @@ class Diagnosis(Findings):
         page = diagnosis_page(self, self.name or "the series", f"From {self.samples:,} samples.")
         write_page(page, path, figures)
 
-    def plot(self) -> Figure:
+    def plot(self) -> Figure:  # type: ignore[override]
         """Draw every figure on one sheet."""
         from matplotlib import pyplot
 
@@ -146,7 +147,6 @@ class Diagnosis(Findings):
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         return "\n".join([f"Diagnosis of {self.samples:,} samples", *lines, *warnings])
 
-    def _repr_html_(self) -> str:
-        paragraphs = "".join(f"<p>{escape(text)}</p>" for text in (*self.summary(), *self.warnings))
-        cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in self.table())
-        return f"{paragraphs}<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+    def _shown(self) -> Shown:
+        table = pd.DataFrame(self.table(), columns=["quantity", "value", "note"])
+        return [*self.summary(), *self.warnings, table]

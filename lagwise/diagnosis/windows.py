@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynsys.checks import MINIMUM_POINTS, as_count
 from dynsys.kernels.threads import in_threads
-from dynsys.result import CHOSEN, DATA, FAINT, Axes, plain, time_unit
+from dynsys.result import CHOSEN, DATA, FAINT, Axes, Displayed, Shown, plain, time_unit
 from dynsys.series import Floats
 from lagwise.diagnosis.figures import Figure, draw_values
 from lagwise.diagnosis.pipeline import analyze, undriven
@@ -34,7 +34,7 @@ COLOURS = {"chaotic": CHOSEN, "regular": DATA, "stochastic": "#e9a23b", "undecid
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Windows:
+class Windows(Displayed):
     """A diagnosis of each window of a recording.
 
     Attributes
@@ -80,24 +80,21 @@ class Windows:
             Figure("Noise", "Of the instrument, and in the dynamics.", self._draw_noise),
         ]
 
-    def plot(self) -> matplotlib.figure.Figure:
+    def plot(self) -> matplotlib.figure.Figure:  # type: ignore[override]
         """Draw the panels, one above another."""
         from matplotlib import pyplot
 
-        return self._draw(pyplot.figure(figsize=SHEET, layout="constrained"))
+        return self._draw_sheet(pyplot.figure(figsize=SHEET, layout="constrained"))
 
     def to_dict(self) -> dict[str, Any]:
         """The table as strict JSON."""
         rows = self.table.assign(time=self.table.time.map(_as_json)).to_dict("records")
         return {"dt": self.dt, "windows": plain(rows)}
 
-    def __repr__(self) -> str:
-        return self.table.to_string(index=False, float_format="{:.3g}".format)
+    def _shown(self) -> Shown:
+        return [self.table]
 
-    def _repr_html_(self) -> str:
-        return self.table.to_html(index=False, float_format="{:.3g}".format)
-
-    def _draw(self, sheet: matplotlib.figure.Figure) -> matplotlib.figure.Figure:
+    def _draw_sheet(self, sheet: matplotlib.figure.Figure) -> matplotlib.figure.Figure:
         panels = self.figures()
         for panel, ax in zip(panels, sheet.subplots(len(panels), sharex=True), strict=True):
             panel.plot(ax).label_outer()

@@ -444,8 +444,7 @@ class AutoForecaster(Joint):
         )
 
     def _refit(self, committee: Committee, history: Recording, workers: Workers) -> None:
-        steps, effort = self.search_.holdout.steps, as_effort(self.effort)
-        self.committee_ = refitted(committee, history, steps, effort, workers)
+        self.committee_ = refitted(committee, history, as_effort(self.effort), workers)
         self.warmup_, self.floor_ = self.committee_.warmup_, floor_of(history, self.search_)
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
