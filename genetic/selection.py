@@ -53,13 +53,14 @@ def weigh(priors: Floats, errors: Floats, is_local: NDArray[np.bool_], holdout: 
     count = independent_errors(len(holdout.history) - holdout.split, holdout.steps)
     odds = np.log(priors) - min(TEMPERING * count, MAX_SHARPNESS) * np.log(errors)
     weights = softmax(odds)
-    # Networks can go wild at values that the block never reached, and it cannot show that.
-    if (hedges := is_local & (errors < HEDGE_TOLERANCE * errors.min())).any():
-        share = min(untested_share(holdout), 0.5)
-        weights += share * (softmax(np.where(hedges, odds, -np.inf)) - weights)
     lightest = np.argsort(weights, kind="stable")
     weights[lightest[weights[lightest].cumsum() <= SPARED]] = 0.0
-    return weights / weights.sum()
+    weights /= weights.sum()
+    # Networks can go wild at values that the block never reached, and it cannot show that.
+    hedges = is_local & (errors < HEDGE_TOLERANCE * errors.min())
+    if hedges.any() and (share := min(untested_share(holdout), 0.5)) > SPARED:
+        weights += share * (softmax(np.where(hedges, odds, -np.inf)) - weights)
+    return weights
 
 
 def untested_share(holdout: Holdout) -> float:

@@ -11,8 +11,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from genetic import Effort
-from genetic.effort import EFFORTS
 from lagwise.cli import app
 
 ROOT = Path(__file__).parents[1]
@@ -33,9 +31,9 @@ COMMANDS = {name: lines for name, text in TEXTS.items() if (lines := commands(te
 
 
 @pytest.fixture(autouse=True)
-def small_searches(monkeypatch):
-    for effort in EFFORTS:
-        monkeypatch.setitem(EFFORTS, effort, Effort(0.5, 6, 2, 80, 500))
+def small_searches(quickly, brief_training):
+    with quickly():
+        yield
 
 
 @pytest.mark.filterwarnings("ignore::lagwise.forecasting.cautions.ForecastWarning")

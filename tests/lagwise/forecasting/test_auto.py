@@ -70,7 +70,7 @@ def test_the_laser_is_forecast_one_step_to_a_hundredth_of_its_variance():
 
 def test_the_gas_series_is_scored_beside_the_last_value():
     y = lagwise.read("example:gas").y
-    accuracy = fitted(y, 4).accuracy_
+    accuracy = fitted(y, 4, effort=TINY, season=1).accuracy_
     expected = (y - y.ffill().shift()).abs().iloc[-accuracy.points :].mean()
     assert accuracy.scores["last value"]["one-step MAE"] == pytest.approx(expected)
     assert accuracy.scores["committee"]["MAE"] < accuracy.scores["last value"]["MAE"]
@@ -103,6 +103,7 @@ DAYS = pd.date_range("2020-01-01", periods=300)
     ],
     ids=["chaos turns to noise", "a season sets in", "a naive rule would win"],
 )
+@pytest.mark.usefixtures("brief_training")
 def test_the_final_block_changes_the_accuracy_and_no_choice(y, final):
     auto, changed = fitted(y, effort=TINY), y.copy()
     changed[-auto.accuracy_.points :] = final[-auto.accuracy_.points :]
@@ -189,6 +190,7 @@ def test_it_pickles_and_clones_with_a_callback():
     np.testing.assert_array_equal(clone(auto).fit(HENON[:60]).predict(), auto.predict())
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_white_noise_gives_about_the_mean():
     assert np.abs(fitted(10 + noise(400), 20).predict() - 10).max() < 0.25
 

@@ -1,6 +1,7 @@
 """The search and the commands on several channels and on trials."""
 
 import io
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -73,17 +74,17 @@ def test_a_folder_belongs_to_one_layout_of_trials(tmp_path):
         auto.fit(SHUFFLED.x[:150], trials=np.arange(150) // 15)
 
 
-def test_the_commands_take_channels_and_trials(tmp_path, monkeypatch):
+def test_the_commands_take_channels_and_trials(tmp_path, quickly, brief_training):
     def run(*arguments):
         result = CliRunner().invoke(app, [str(argument) for argument in arguments])
         assert result.exit_code == 0, result.stderr or result.exception
         return result.stdout
 
-    monkeypatch.setitem(EFFORTS, "quick", TINY)
     file, out = tmp_path / "rig.csv", tmp_path / "out"
     SHUFFLED.assign(t=np.arange(600) % 30 / 10, shot=TRIALS).to_csv(file, index=False)
     flags = ["--channels", "x,y", "--trials", "shot", "--horizon", 2]
-    run("search", file, *flags, "--effort", "quick", "--out", out)
+    with quickly(), patch.dict(EFFORTS, quick=TINY):
+        run("search", file, *flags, "--effort", "quick", "--out", out)
     written = pd.read_csv(out / "forecast.csv")
     assert list(written.channel) == ["x", "y", "x", "y"]
     assert_allclose(written.ds, [3.0, 3.0, 3.1, 3.1])

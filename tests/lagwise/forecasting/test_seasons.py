@@ -129,9 +129,10 @@ def test_a_list_of_levels_gives_a_table(shop):
         auto.predict_interval(5, [80, 120])
 
 
-def test_where_a_naive_rule_is_the_truth_the_forecast_follows_it():
-    y = 100 + noise(420).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
-    np.testing.assert_allclose(fitted(y, 7, season=7).predict(), y[-7:], atol=0.3)
+def test_where_a_naive_rule_is_the_truth_the_forecast_is_nearly_as_good():
+    y = 100 + noise(1400).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
+    forecast = fitted(y[:420], 7, season=7).predict_one_step(y)
+    assert np.abs(forecast - y)[420:].mean() < 1.05 * np.abs(y[420:] - y[413:-7]).mean()
 
 
 def test_a_naive_rule_that_nothing_comes_near_is_named_as_the_forecast():

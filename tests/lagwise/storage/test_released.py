@@ -101,9 +101,10 @@ def search_again(stored, folder):
     return CliRunner().invoke(app, ["search", str(stored / "series.csv"), *flags])
 
 
-def test_a_finished_stored_run_is_shown_and_not_searched_again(stored, journal):
+def test_a_finished_stored_run_is_shown_and_not_searched_again(stored, journal, quickly):
     before = journal.read_bytes()
-    result = search_again(stored, journal.parent)
+    with quickly():
+        result = search_again(stored, journal.parent)
     assert result.exit_code == 0, result.stderr
     assert journal.read_bytes() == before  # every task that runs is written down
     # The intervals are calibrated afresh, by this release's rule.
