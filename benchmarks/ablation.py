@@ -50,7 +50,7 @@ INTERVALS = {
     "the attractor's bounds": (uncertainty, "ATTRACTOR_MARGIN", np.inf),
 }
 GENES = (
-    *("leap", "uneven", "filtered", "rollout", "outputs", "regularisation", "input_noise"),
+    *("leap", "uneven", "filtered", "rollout", "input_noise"),
     *("power", "difference", "seasonal", "harmonics"),
 )
 SEARCH = {

@@ -30,7 +30,6 @@ TUPLES = ("hidden", "drivers", "channels", "uneven")  # the genes whose one valu
 MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
 MAX_DRIVER_LAG = 12
-MAX_OUTPUTS = 24
 HARMONICS = (0, 1, 2, 4, 6)
 SMOOTH_SEASON = 12  # a shorter one has few shapes that the "calendar" inputs lack
 MAX_STEPS = 64  # of a rollout: its cost grows with their square
@@ -110,14 +109,13 @@ class Space:
         prediction_horizon : float, optional
             Of a chaotic series, in samples. Fitness looks no further than this.
         noise : float, optional
-            As a share of the standard deviation. Below 1%, jitter is on offer in place of fixed
-            weight decays.
+            As a share of the standard deviation. Below 1%, jitter is on offer.
         measurement_noise : float, optional
             The part of `noise` that the instrument adds; by default all. From 0.2%, forecasts from
             a filtered state are on offer.
         deterministic : bool or None
             Whether a rule drives the series. If so, networks may be large; if not, they may be
-            linear, forecast differences, or have several outputs. None keeps both kinds.
+            linear, or forecast differences. None keeps both kinds.
         trend : bool
             Offer differences and linear models, and start from differences.
         skewed : bool
@@ -157,8 +155,8 @@ class Space:
             "taps": (1, 2, 3),
             "time_constant": (0.0, 0.3, 0.6),
             "rollout": tuple(steps for steps in ROLLOUTS if steps <= lookahead),
-            "outputs": (1,) if deterministic else _whole([1, min(lookahead, MAX_OUTPUTS, reach)]),
-            "regularisation": ("auto",) if is_clean else ("auto", 0.03, 0.3, 3.0),
+            "outputs": (1,),
+            "regularisation": ("auto",),
             # Jitter teaches a network to come back to the attractor from places off it.
             "input_noise": (0.0, 1e-5, 1e-4, 1e-3, 1e-2) if is_clean else (0.0,),
             "power": (None, 0.5, 0.0) if skewed else (None,),

@@ -64,7 +64,7 @@ def kind_of_series(auto: Fitted) -> str:
 def makers(auto: Fitted) -> list[str]:
     if auto.accuracy_.rule:
         tried = len(auto.search_.candidates) + len(auto.search_.baselines)
-        return [f"The search tried {tried} models, and its committee was set aside."]
+        return [f"The search tried {tried} models, and none beat that rule."]
     return auto.search_.summary()
 
 

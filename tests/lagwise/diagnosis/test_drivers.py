@@ -22,6 +22,12 @@ def test_drivers_add_a_warning_and_change_nothing_else():
     assert driven.lyapunov.to_dict() == plain.lyapunov.to_dict()
 
 
+def test_denoise_warns_of_them_too():
+    with pytest.warns(UserWarning, match="drivers were not used|No rule") as caught:
+        lagwise.denoise(lagwise.read(FRAME, column="y", exog="heat"))
+    assert UNUSED_DRIVERS in [str(warning.message) for warning in caught]
+
+
 @pytest.mark.parametrize("flags", [[], ["--window", "25"]], ids=["whole", "windows"])
 def test_the_command_warns_once_of_its_drivers(tmp_path, flags):
     FRAME.to_csv(file := tmp_path / "in.csv", index=False)
