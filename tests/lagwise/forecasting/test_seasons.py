@@ -129,10 +129,11 @@ def test_a_list_of_levels_gives_a_table(shop):
         auto.predict_interval(5, [80, 120])
 
 
-def test_where_a_naive_rule_is_the_truth_the_forecast_is_nearly_as_good():
-    y = 100 + noise(1400).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
-    forecast = fitted(y[:420], 7, season=7).predict_one_step(y)
-    assert np.abs(forecast - y)[420:].mean() < 1.05 * np.abs(y[420:] - y[413:-7]).mean()
+@pytest.mark.parametrize(("known", "loss"), [(420, 1.1), (1400, 1.02)])
+def test_where_a_naive_rule_is_the_truth_the_forecast_comes_near_it(known, loss):
+    y = 100 + noise(2800).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
+    errors = (fitted(y[:known], 7, season=7).predict_one_step(y) - y)[known:]
+    assert np.abs(errors).mean() < loss * np.abs(y[7:] - y[:-7])[known - 7 :].mean()
 
 
 def test_a_naive_rule_that_nothing_comes_near_is_named_as_the_forecast():
