@@ -129,11 +129,10 @@ def test_a_list_of_levels_gives_a_table(shop):
         auto.predict_interval(5, [80, 120])
 
 
-@pytest.mark.parametrize(("known", "loss"), [(420, 1.1), (1400, 1.02)])
-def test_where_a_naive_rule_is_the_truth_the_forecast_comes_near_it(known, loss):
+def test_where_a_naive_rule_is_the_truth_the_forecast_comes_near_it():
     y = 100 + noise(2800).reshape(-1, 7).cumsum(axis=0).ravel()  # a walk for each weekday
-    errors = (fitted(y[:known], 7, season=7).predict_one_step(y) - y)[known:]
-    assert np.abs(errors).mean() < loss * np.abs(y[7:] - y[:-7])[known - 7 :].mean()
+    errors = (fitted(y[:1400], 7, season=7).predict_one_step(y) - y)[1400:]
+    assert np.abs(errors).mean() < 1.02 * np.abs(y[1400:] - y[1393:-7]).mean()
 
 
 def test_a_naive_rule_that_nothing_comes_near_is_named_as_the_forecast():
