@@ -180,7 +180,7 @@ class Genome:
         """About how many connections one forecast evaluates, the memory's washout included."""
         if self.filtered:
             return self.rough_size + self.width**2
-        washout = self._network(0)._washout()
+        washout = self._network(0).washout_steps()
         if self.family in CASCADES and self.taps == 1:
             return self.rough_size + 4 * self.inputs * washout  # the filters alone run that long
         return self.rough_size * (self.taps if self.family == "tdnn" else 1 + washout)

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from math import ceil, sqrt
+from typing import Any, ClassVar
 
 from dynsys.checks import as_count
 from dynsys.series import Floats
 from nets.base import check_range
 from nets.core.graph import MU_MARGIN, Gain, Tap, Wiring
 from nets.inputs.lags import ChannelLags, as_channel_lags, as_lags
-from nets.networks.network import Network
+from nets.networks.network import Genes, Network
 
 POLE = Gain(constant=1.0, linear=-1.0)  # 1 - mu
 
@@ -58,6 +59,8 @@ class GammaNetwork(Network):
     focused: bool = True
     taps: int = 2
 
+    genes: ClassVar[Genes] = {"taps": (1, 2, 3)}
+
     @property
     def mu_(self) -> float:
         """The learned parameter of the input memory."""
@@ -67,6 +70,10 @@ class GammaNetwork(Network):
     def layer_mu_(self) -> Floats:
         """The learned parameter of each memory, the input's first."""
         return self.graph_.memory_parameters(self.weights_)
+
+    def window_settings(self, lags: Any, spacing: int) -> dict[str, Any]:
+        taps = {c: len(own) for c, own in lags.items()} if isinstance(lags, Mapping) else len(lags)
+        return {"lags": taps, "mu": 1 / spacing, "focused": self.taps == 1}
 
     def _filter(self, wiring: Wiring, unit: int, source: int, mu: int, is_first: bool) -> None:
         wiring.link(unit, Tap(unit, 1), POLE, mu)
@@ -78,7 +85,7 @@ class GammaNetwork(Network):
             self._filter(wiring, units[k], units[k - 1], mu, is_first=k == 1)
         return [Tap(unit) for unit in units]
 
-    def _input_memory(self, wiring: Wiring) -> list[Tap]:
+    def wire_inputs(self, wiring: Wiring) -> list[Tap]:
         check_range(self.mu, "mu", 2 * MU_MARGIN, 2 - 2 * MU_MARGIN)
         taps, mu = [], wiring.memory_parameter(self.mu)
         by_channel = as_channel_lags(self.lags, wiring.labels)
@@ -87,13 +94,13 @@ class GammaNetwork(Network):
             taps += [cascade[lag - 1] for lag in lags]
         return taps
 
-    def _hidden_memory(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
+    def wire_hidden(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
         if self.focused:
-            return super()._hidden_memory(wiring, layer)
+            return super().wire_hidden(wiring, layer)
         taps, mu = as_count(self.taps, "taps"), wiring.memory_parameter(self.mu)
         return [tap for unit in layer for tap in self._cascade(wiring, unit, taps, mu)]
 
-    def _washout(self) -> int:
+    def washout_steps(self) -> int:
         # The last filter's response has mean K / mu and a deviation below sqrt(K) / mu.
         listed = self.lags.values() if isinstance(self.lags, Mapping) else [self.lags]
         order = max(max(as_lags(lags)) for lags in listed) - 1

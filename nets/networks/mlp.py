@@ -93,7 +93,7 @@ class MLP(Network):
         gradients *= self.encoding_.scale[:channels, None] / self.encoding_.scale[columns]
         return gradients[:, 0] if channels == 1 else gradients
 
-    def _washout(self) -> int:
+    def washout_steps(self) -> int:
         return 0
 
     def _encode(self, history: Recording) -> Encoding:

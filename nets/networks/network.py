@@ -1,9 +1,10 @@
 """What all gradient-trained families share. A family only says how its graph is wired."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from nets.inputs.lags import (
     as_driver_lags,
     require_patterns,
 )
+from nets.networks.deprecated import EarlierHooks
 from nets.networks.drawing import draw_network
 
 FIRST_DECAY = 1e-3  # where the evidence rule starts
@@ -38,9 +40,11 @@ MIN_ORIGINS = 100
 WASHOUT_SHARE = 0.2  # at most this much of a short series goes on filling a memory
 ORIGINS_AT_ONCE = 8192
 
+Genes = Mapping[str, Sequence[Any]]
+
 
 @dataclass(repr=False, eq=False)
-class Network(Joint):
+class Network(Joint, EarlierHooks):
     """The base of the gradient-trained families: a memory, tanh layers and a linear output.
 
         y(t) = b + a . u(t) + v . h(t),    h(t) = tanh(W u(t) + c)
@@ -93,6 +97,8 @@ class Network(Joint):
 
     Attributes
     ----------
+    genes : dict
+        Of the class: the settings of a family that a search varies, each with its values in order.
     weights_ : array
         Every learned parameter.
     n_parameters_, n_iter_ : int
@@ -134,6 +140,8 @@ class Network(Joint):
     warm_start: bool = False
     random_state: int | None = 0
 
+    genes: ClassVar[Genes] = {}
+
     @property
     def _architecture(self) -> Architecture:
         return Architecture(self.graph_, self.encoding_, self.warmup_)
@@ -164,18 +172,56 @@ class Network(Joint):
         return draw_network(self.graph_, self.weights_, *layout, axes(ax))
 
     @abstractmethod
-    def _washout(self) -> int:
-        """The steps that the memory runs before a forecast."""
+    def washout_steps(self) -> int:
+        """A family's hook: the steps that its memory runs before a forecast; 0 if it has none."""
 
-    def _input_memory(self, wiring: Wiring) -> list[Tap]:
+    def wire_inputs(self, wiring: Wiring) -> list[Tap]:
+        """A family's hook: the memory of the series that the first layer reads.
+
+        Parameters
+        ----------
+        wiring : Wiring
+            The graph so far. Its `values` hold the latest value of each channel.
+        """
         by_channel = zip(wiring.values, as_channel_lags(self.lags, wiring.labels), strict=True)
         return [Tap(unit, lag - 1) for unit, lags in by_channel for lag in lags]
 
-    def _hidden_memory(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
+    def wire_hidden(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
+        """A family's hook: what the next layer reads of a hidden one.
+
+        Parameters
+        ----------
+        wiring : Wiring
+            The graph so far.
+        layer : list of int
+            The units of the hidden layer.
+        """
         return [Tap(unit) for unit in layer]
 
-    def _feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
-        """Add the connections that run backwards, if the family has any."""
+    def wire_feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
+        """A family's hook: add the connections that run backwards, if it has any.
+
+        Parameters
+        ----------
+        wiring : Wiring
+            The graph, complete but for those.
+        layers : list of list of int
+            The units of each hidden layer.
+        outputs : list of int
+            The output units.
+        """
+
+    def window_settings(self, lags: Any, spacing: int) -> dict[str, Any]:
+        """A family's hook: the settings with which it reads the window that a search proposes.
+
+        Parameters
+        ----------
+        lags : list of int, or dict
+            How far back each input lies; of several channels, by channel.
+        spacing : int
+            The steps between neighbouring inputs.
+        """
+        return {"lags": lags}
 
     def _encode(self, history: Recording) -> Encoding:
         return Encoding.of(history, self.season)
@@ -189,7 +235,7 @@ class Network(Joint):
         channels = encoding.channels
         wiring = Wiring(encoding.rows - channels, rng, labels)
         drivers = enumerate(as_driver_lags(self.driver_lags, encoding.drivers), VALUE + channels)
-        inputs = self._input_memory(wiring)
+        inputs = self.wire_inputs(wiring)
         inputs += [Tap(unit, lag) for unit, lags in drivers for lag in lags]
         inputs += [Tap(VALUE + row) for row in encoding.calendar_rows]
         signal, layers, features = inputs, [], list[Tap]()
@@ -197,7 +243,7 @@ class Network(Joint):
             layers.append(wiring.units(size, squashed=True))
             wiring.connect(layers[-1], signal, Group.HIDDEN, spread=0.7)
             wiring.connect(layers[-1], [Tap(ONE)], Group.HIDDEN, spread=0.5)
-            signal = self._hidden_memory(wiring, layers[-1])
+            signal = self.wire_hidden(wiring, layers[-1])
             features = features + signal if self.shortcuts else signal
         outputs = wiring.units(encoding.outputs * channels)
         wiring.connect(outputs, inputs, Group.LINEAR, spread=0.0)
@@ -207,7 +253,7 @@ class Network(Joint):
         for ahead, output in enumerate(outputs[channels:], start=channels):
             later = [Tap(VALUE + row) for row in encoding.rows_ahead(ahead // channels)]
             wiring.connect([output], later, Group.LINEAR, spread=0.0)
-        self._feedback(wiring, layers, outputs)
+        self.wire_feedback(wiring, layers, outputs)
         return wiring.finish(outputs)
 
     def _fit(self, history: Recording) -> None:
@@ -223,7 +269,7 @@ class Network(Joint):
         elif parent is not None:
             inputs = encoding.encode(history)[: encoding.channels]
             theta = inherited(parent._trained, Trained(graph, self._layers(), theta), inputs)
-        washout = self._washout()
+        washout = self.washout_steps()
         if graph.has_loops:
             washout = min(washout, max(int(WASHOUT_SHARE * history.trial_length), 2))
         span = graph.reach + washout + 1

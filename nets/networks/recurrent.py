@@ -2,11 +2,12 @@
 
 from dataclasses import KW_ONLY, dataclass
 from math import ceil
+from typing import ClassVar
 
 from nets.base import check_range
 from nets.core.graph import Gain, Group, Tap, Wiring
 from nets.inputs.lags import ChannelLags
-from nets.networks.network import Network
+from nets.networks.network import Genes, Network
 
 LOOP_STEPS = 8  # the washout of a loop with no time constant
 FEEDBACK_SPREAD = 0.2  # weak at first, so that training starts from a network that forgets
@@ -29,7 +30,7 @@ class RecurrentNetwork(Network):
             raise ValueError(f"{type(self).__name__} needs a hidden layer. Try hidden=(8,).")
         return layers
 
-    def _washout(self) -> int:
+    def washout_steps(self) -> int:
         return LOOP_STEPS
 
 
@@ -37,6 +38,8 @@ class RecurrentNetwork(Network):
 class ContextNetwork(RecurrentNetwork):
     _: KW_ONLY
     time_constant: float = 0.5
+
+    genes: ClassVar[Genes] = {"time_constant": (0.0, 0.3, 0.6)}
 
     def _context(self, wiring: Wiring, sources: list[int], layer: list[int]) -> None:
         """c(t) = tau c(t - 1) + (1 - tau) source(t), read by `layer` one step later."""
@@ -47,7 +50,7 @@ class ContextNetwork(RecurrentNetwork):
             wiring.link(unit, Tap(source), Gain(constant=1 - self.time_constant))
         wiring.connect(layer, [Tap(unit, 1) for unit in context], Group.HIDDEN, FEEDBACK_SPREAD)
 
-    def _washout(self) -> int:
+    def washout_steps(self) -> int:
         return ceil(LOOP_STEPS / (1 - self.time_constant))
 
 
@@ -82,7 +85,7 @@ class JordanNetwork(ContextNetwork):
 
     _stored_as = "nets.JordanNetwork"
 
-    def _feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
+    def wire_feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
         self._context(wiring, outputs, layers[0])
 
 
@@ -117,7 +120,7 @@ class ElmanNetwork(ContextNetwork):
     _: KW_ONLY
     time_constant: float = 0.0
 
-    def _feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
+    def wire_feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
         self._context(wiring, layers[0], layers[0])
 
 
@@ -149,7 +152,7 @@ class FullyRecurrentNetwork(RecurrentNetwork):
 
     _stored_as = "nets.FullyRecurrentNetwork"
 
-    def _feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
+    def wire_feedback(self, wiring: Wiring, layers: list[list[int]], outputs: list[int]) -> None:
         hidden = [unit for layer in layers for unit in layer]
         state = [Tap(unit, 1) for unit in hidden + outputs]
         wiring.connect(hidden, state, Group.HIDDEN, FEEDBACK_SPREAD)

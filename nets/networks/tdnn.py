@@ -1,10 +1,11 @@
 """The time-delay neural network."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
 
 from dynsys.checks import as_count
 from nets.core.graph import Tap, Wiring
-from nets.networks.network import Network
+from nets.networks.network import Genes, Network
 
 
 @dataclass(repr=False, eq=False)
@@ -45,12 +46,17 @@ class TDNN(Network):
     spacing: int = 1
     focused: bool = False
 
+    genes: ClassVar[Genes] = {"taps": (2, 3)}
+
+    def window_settings(self, lags: Any, spacing: int) -> dict[str, Any]:
+        return {"lags": lags, "spacing": spacing}
+
     def _delays(self) -> range:
         taps, spacing = as_count(self.taps, "taps"), as_count(self.spacing, "spacing")
         return range(0, 1 if self.focused else taps * spacing, spacing)
 
-    def _hidden_memory(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
+    def wire_hidden(self, wiring: Wiring, layer: list[int]) -> list[Tap]:
         return [Tap(unit, delay) for unit in layer for delay in self._delays()]
 
-    def _washout(self) -> int:
+    def washout_steps(self) -> int:
         return self._delays()[-1] * len(self._layers())
