@@ -10,17 +10,21 @@ from dynsys.checks import as_count, as_positive
 from dynsys.recording import Recording
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers
-from nets.base import Joint, require_length
+from nets.base import require_length
 from nets.core.encoding import Encoding
 from nets.core.graph import ONE, Group, Tap, Wiring
 from nets.core.training import MIN_STEPS
 from nets.dynamics.fitting import FILTERED, FIRST_DECAY, ITERATIONS, NOISE_AFTER, Innovations
 from nets.dynamics.kalman import run_filter, simulate
+from nets.dynamics.onnx import continued, filtered_state
 from nets.dynamics.rule import Rule, first_weights, weight_groups, wire
 from nets.dynamics.sampling import CHAINS, REACH, ages, step_means
 from nets.inputs.lags import require_patterns
 from nets.inputs.scaling import Scaler
 from nets.networks.drawing import draw_network
+from nets.onnx.exportable import Exportable
+from nets.onnx.tensor import Tensor
+from nets.onnx.window import Window
 
 MIN_PATTERNS = 4
 SETTLING = 30  # steps that the filter runs before a forecast, beside three times its lags
@@ -29,7 +33,7 @@ ORIGINS = 1000  # that are filtered at a time
 
 
 @dataclass(repr=False, eq=False)
-class FilteredNetwork(Joint):
+class FilteredNetwork(Exportable):
     """A network that forecasts from a filtered state, and not from the noisy values themselves.
 
         x(t) = f(x(t - 1), ..., x(t - lags)) + dynamical noise
@@ -175,6 +179,24 @@ class FilteredNetwork(Joint):
         high = np.maximum(recent.max(axis=1, keepdims=True), self.range_[1] + margin)
         paths = np.fmin(np.fmax(paths, low), high)
         return history.shaped(self.scaler_.restored(_spread(paths, known, self.step)[:, :horizon]))
+
+    def _forecast_onnx(self, window: Window) -> Tensor:
+        rule, step, centre, scale = self._rule(), self.step, self.scaler_.centre, self.scaler_.scale
+        table, rows = (window.values - centre) / scale, window.length // step
+        means = table.reshape(rows, step, -1).sum(2) / step
+        steps, known = -(-window.horizon // step) + REACH * (step > 1), min(REACH, self.lags)
+        state = filtered_state(rule, self.weights_, means, rows, self.noise_)
+        paths = continued(rule, self.weights_, state, known, steps)
+        recent = table.take(range(window.length - self.warmup_, window.length), 1)
+        margin = BOUND_MARGIN * (self.range_[1] - self.range_[0])
+        low = Tensor("Min", recent.min(1), self.range_[0] - margin)
+        high = Tensor("Max", recent.max(1), self.range_[1] + margin)
+        paths = Tensor("Min", Tensor("Where", Tensor("Greater", paths, low), paths, low), high)
+        if step == 1:
+            return paths.take(range(known, known + steps), 1) * scale + centre
+        # The spline is linear in the means, so spreading the identity gives its matrix.
+        spline = _spread(np.eye(known + steps)[None], known, step)[0, : window.horizon]
+        return spline @ (paths * scale) + centre
 
     def _states(self, table: Floats, origins: Integers) -> Floats:
         """The last filtered steps before each origin. Their pasts are filtered end to end."""

@@ -13,7 +13,7 @@ from dynsys.kernels.threads import in_blocks
 from dynsys.recording import Recording
 from dynsys.result import Axes, axes
 from dynsys.series import Floats, Integers
-from nets.base import Joint, check_range, require_length
+from nets.base import check_range, require_length
 from nets.core import training
 from nets.core.architecture import Architecture
 from nets.core.encoding import Encoding
@@ -31,6 +31,10 @@ from nets.inputs.lags import (
 )
 from nets.networks.deprecated import EarlierHooks
 from nets.networks.drawing import draw_network
+from nets.onnx.exportable import Exportable
+from nets.onnx.network import network_forecast
+from nets.onnx.tensor import Tensor
+from nets.onnx.window import Window
 
 FIRST_DECAY = 1e-3  # where the evidence rule starts
 # The memory and the outputs' level are few and well determined, so they barely decay.
@@ -44,7 +48,7 @@ Genes = Mapping[str, Sequence[Any]]
 
 
 @dataclass(repr=False, eq=False)
-class Network(Joint, EarlierHooks):
+class Network(Exportable, EarlierHooks):
     """The base of the gradient-trained families: a memory, tanh layers and a linear output.
 
         y(t) = b + a . u(t) + v . h(t),    h(t) = tanh(W u(t) + c)
@@ -299,6 +303,9 @@ class Network(Joint, EarlierHooks):
             return self.encoding_.decode(unrolled, unrolled.forecasts(self.weights_))
 
         return history.shaped(np.vstack(in_blocks(forecast, len(origins), ORIGINS_AT_ONCE)))
+
+    def _forecast_onnx(self, window: Window) -> Tensor:
+        return network_forecast(self._architecture, self.weights_, window)
 
     def _patterns(
         self, history: Recording, network: Architecture, rng: np.random.Generator, horizon: int

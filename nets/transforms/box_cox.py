@@ -1,6 +1,6 @@
 """The Box-Cox transform, and the choice of its power."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
@@ -9,12 +9,15 @@ from dynsys.recording import Recording
 from dynsys.series import EXACT, Floats, Integers, spread
 from nets.base import check_range
 from nets.inputs.lags import complete_origins
+from nets.onnx.tensor import Tensor
+from nets.onnx.window import Window
 from nets.transforms.seasons import recent
 from nets.transforms.transformed import Transform
 
 POWERS = np.linspace(1, 0, 11)  # from no transform to the logarithm; a tie goes to the first
 CLEARANCE = 0.1  # in standard deviations: how far above zero a shifted series is lifted
 HEADROOM = 100.0  # times the training maximum: room for growth, but none for an overflow
+LEAST_POWER = 1e-8  # below it, the logarithm is nearer the curve than a rounded u^power - 1 is
 
 
 @dataclass(repr=False, eq=False)
@@ -73,6 +76,19 @@ class BoxCox(Transform):
         u = np.clip(inv_boxcox(inside, self.power_), *self.curved_range_)
         y = (u + (forecast - inside) * u ** (1 - self.power_)) * self.scale_ - self.shift_
         return np.maximum(y, 0.0) if self.is_never_negative_ else y
+
+    def _apply_onnx(self, window: Window) -> Window:
+        u, power = (window.values + self.shift_) / self.scale_, self.power_
+        inside = u.clip(*self.curved_range_)
+        z = Tensor("Log", inside) if abs(power) < LEAST_POWER else (inside**power - 1) / power
+        return replace(window, values=z + (u - inside) * inside ** (power - 1))
+
+    def _invert_onnx(self, forecast: Tensor, window: Window) -> Tensor:
+        z, power = forecast.clip(*boxcox(self.curved_range_, self.power_)), self.power_
+        u = Tensor("Exp", z) if abs(power) < LEAST_POWER else (z * power + 1) ** (1 / power)
+        u = u.clip(*self.curved_range_)
+        y = (u + (forecast - z) * u ** (1 - power)) * self.scale_ - self.shift_
+        return Tensor("Max", y, 0.0) if self.is_never_negative_ else y
 
 
 def likeliest_power(u: Floats) -> float:

@@ -8,6 +8,8 @@ from dynsys.checks import as_choice
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
 from nets.base import check_range
+from nets.onnx.file import cast
+from nets.onnx.tensor import Tensor
 from nets.transforms.seasons import phases_of, repeated, require_two_cycles
 from nets.transforms.transformed import Effect
 
@@ -76,6 +78,11 @@ class Deseasonalise(Effect):
 
     def _effect(self, history: Recording, rows: int) -> Floats:
         return self.factors_[phases_of(history.clock(rows), self.season)]
+
+    def _effect_onnx(self, times: Tensor) -> Tensor:
+        slots = len(self.factors_)
+        steps = cast(Tensor("Round", times * (slots / self.season)), "int64")
+        return Tensor("Gather", self.factors_, Tensor("Mod", steps, np.array(slots, np.int64)))
 
     def _shape(self, effects: Floats, phases: Integers) -> Floats:
         """The mean effect at each phase, centred. A phase never seen is put between its sides."""

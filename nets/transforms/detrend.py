@@ -6,6 +6,7 @@ import numpy as np
 
 from dynsys.recording import Recording
 from dynsys.series import Floats
+from nets.onnx.tensor import Tensor
 from nets.transforms.transformed import Effect
 
 
@@ -36,6 +37,9 @@ class Detrend(Effect):
 
     def _effect(self, history: Recording, rows: int) -> Floats:
         return self.intercept_ + self.slope_ * history.clock(rows)
+
+    def _effect_onnx(self, times: Tensor) -> Tensor:
+        return self.intercept_ + self.slope_ * times
 
 
 def fitted_line(history: Recording) -> tuple[float, float]:

@@ -1,12 +1,14 @@
 """Differences, which take out a wandering level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dynsys.checks import as_count
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
+from nets.onnx.tensor import Tensor, concatenate
+from nets.onnx.window import Window
 from nets.transforms.transformed import Transform
 
 
@@ -59,3 +61,17 @@ class Difference(Transform):
 
     def _warmup(self) -> int:
         return self.lag
+
+    def _apply_onnx(self, window: Window) -> Window:
+        later = window.latest(window.length - self.lag)
+        return replace(later, values=later.values - window.values.take(range(later.length), 1))
+
+    def _invert_onnx(self, forecast: Tensor, window: Window) -> Tensor:
+        # In rows of `lag` steps, each column sums one phase. The last step fills up the last row.
+        lag, steps = self.lag, self.lag + window.horizon
+        rows = np.arange(0, steps, lag)[:, None] + np.arange(lag)
+        table = concatenate([window.latest(lag).values, forecast], 1).take(
+            rows.clip(0, steps - 1), 1
+        )
+        summed = Tensor("CumSum", table, np.array(1, np.int64))
+        return summed.reshape(rows.size, 1).take(range(lag, steps), 1)

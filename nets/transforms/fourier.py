@@ -1,12 +1,13 @@
 """The position in each season, as further drivers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dynsys.checks import as_count
 from dynsys.recording import Recording
 from dynsys.series import Floats
+from nets.onnx.window import Window
 from nets.transforms.seasons import Seasons, as_seasons, harmonics_of, waves
 from nets.transforms.transformed import Transform
 
@@ -59,6 +60,9 @@ class FourierTerms(Transform):
     def _drivers(self, history: Recording) -> Floats:
         times = history.clock(len(history.drivers))
         return np.hstack([history.drivers, waves(times, self._frequencies())])
+
+    def _apply_onnx(self, window: Window) -> Window:
+        return replace(window, drivers=(*window.drivers, window.waves(self._frequencies())))
 
     def _frequencies(self) -> Floats:
         seasons, count = as_seasons(self.season), as_count(self.harmonics, "harmonics")

@@ -2,7 +2,7 @@
 
 from abc import ABCMeta, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,8 +10,19 @@ from sklearn.base import BaseEstimator, clone
 
 from dynsys.recording import Recording
 from dynsys.series import Floats, Integers
-from nets.base import Forecaster, Joint, Method
+from nets.base import Forecaster, Method
 from nets.inputs.lags import apart
+from nets.onnx.exportable import Exportable, forecast_of, has_twins
+from nets.onnx.tensor import Tensor, concatenate
+from nets.onnx.window import Window
+
+# Each method of a transform that shapes a forecast, with the one that writes it into an ONNX file.
+TWINS = {
+    "_apply": "_apply_onnx",
+    "_drivers": "_apply_onnx",
+    "_invert": "_invert_onnx",
+    "_effect": "_effect_onnx",
+}
 
 
 class Transform(BaseEstimator):
@@ -49,6 +60,20 @@ class Transform(BaseEstimator):
         """The drivers that the model gets, with a row for each of `history.drivers`."""
         return history.drivers
 
+    def _apply_onnx(self, window: Window) -> Window:
+        """The twin of `_apply` and `_drivers`. It leaves out the `_warmup()` leading rows."""
+        return window
+
+    def _invert_onnx(self, forecast: Tensor, window: Window) -> Tensor:
+        return forecast
+
+    def _require_twins(self) -> None:
+        if not has_twins(self, TWINS):
+            raise ValueError(
+                f"{type(self).__name__} cannot be exported: it has no ONNX form. Fit the model "
+                "without it. BoxCox, Difference, Detrend, Deseasonalise and FourierTerms have one."
+            )
+
 
 class Effect(Transform, metaclass=ABCMeta):
     """Takes out something that is known ahead of time, by subtracting it or by dividing by it."""
@@ -70,6 +95,18 @@ class Effect(Transform, metaclass=ABCMeta):
 
     def _reads_the_clock(self) -> bool:
         return True
+
+    def _effect_onnx(self, times: Tensor) -> Tensor:
+        """The twin of `_effect`, for one that depends on the time alone."""
+        raise NotImplementedError
+
+    def _apply_onnx(self, window: Window) -> Window:
+        y, effect = window.values, self._effect_onnx(window.times.take(range(window.length), 1))
+        return replace(window, values=y / effect if self.is_multiplicative_ else y - effect)
+
+    def _invert_onnx(self, forecast: Tensor, window: Window) -> Tensor:
+        effect = self._effect_onnx(window.times.take(window.length + np.arange(window.horizon), 1))
+        return forecast * effect if self.is_multiplicative_ else forecast + effect
 
 
 @dataclass(repr=False, eq=False)
@@ -117,9 +154,21 @@ class Separately(Transform):
     def _reads_the_clock(self) -> bool:
         return self.transform._reads_the_clock()
 
+    def _apply_onnx(self, window: Window) -> Window:
+        parts = [copy._apply_onnx(window.channel(c)) for c, copy in enumerate(self.copies_)]
+        return replace(parts[0], values=concatenate([part.values for part in parts], 2))
+
+    def _invert_onnx(self, forecast: Tensor, window: Window) -> Tensor:
+        each = enumerate(self.copies_)
+        parts = [copy._invert_onnx(forecast.take([c], 2), window.channel(c)) for c, copy in each]
+        return concatenate(parts, 2)
+
+    def _require_twins(self) -> None:
+        self.transform._require_twins()
+
 
 @dataclass(repr=False, eq=False)
-class Transformed(Joint):
+class Transformed(Exportable):
     """A model that is fitted and run on a transformed series.
 
         forecast = T^-1(model(T(y)))
@@ -185,6 +234,16 @@ class Transformed(Joint):
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
         return through(self.transforms_, self.model_._predict, history, origins, horizon)
+
+    def _forecast_onnx(self, window: Window) -> Tensor:
+        windows = [window]
+        for transform in self.transforms_:
+            transform._require_twins()
+            windows.append(transform._apply_onnx(windows[-1]))
+        forecast = forecast_of(self.model_, windows.pop())
+        for transform in reversed(self.transforms_):
+            forecast = transform._invert_onnx(forecast, windows.pop())
+        return forecast
 
     def _memory(self) -> int:
         return self.warmup_ - self.model_.warmup_ + self.model_._memory()
