@@ -1,5 +1,7 @@
 """The checks that settings and numbers pass at a public door."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
@@ -55,6 +57,15 @@ def as_choice(value: Any, name: str, choices: Any) -> Any:
     if value not in tuple(choices):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
     return value
+
+
+def as_name(value: Any, kind: str, names: Iterable[str]) -> str:
+    """Check that a key is one of `names`. A misspelt one is told its nearest."""
+    if value not in (names := list(dict.fromkeys(names))):
+        near = get_close_matches(str(value), names, 1, cutoff=0.7)
+        remedy = f"Did you mean {near[0]!r}?" if near else f"Choose from {str(names)[1:-1]}."
+        raise ValueError(f"There is no {kind} {value!r}. {remedy}")
+    return str(value)
 
 
 def as_dimension(value: Any, name: str = "dimension") -> int:

@@ -4,25 +4,28 @@ import re
 from collections.abc import Iterable
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from deap import base, tools
 from sklearn.base import clone
 
 import nets
 from dynsys.series import Floats
 from genetic.fitness import Holdout
-from genetic.genome import Genome
+from genetic.genome import Genome, taken_by
 from nets.base import Univariate
 
-# A failure's error, in standard deviations. NaN would take over DEAP's Pareto front, and
-# infinity would break its crowding distance.
-PENALTY = 1e6
+PENALTY = 1e6  # a failure's error. Nothing is ranked by it: a failure has no model
 # The most iterations in a task. A first one is brief, since more may overfit a short series.
 FIRST_ITERATIONS, LATER_ITERATIONS = 24, 100
 PATTERNS_PER_WEIGHT = 10  # a longer series is sampled
 LEAST_WEIGHTS = 120  # a smaller network gets as many patterns as one of this size
 WORK_OF_A_TASK = 0.012  # wiring, scoring and copying, beside the training that networks count
+
+
+class ErrorAndSize(base.Fitness):
+    weights = (-1.0, -1.0)
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,11 @@ class Candidate:
     genome : Genome or None
         None for a baseline.
     model : nets.Forecaster or None
-        Fitted on the training part. None if it failed, or fell too far behind to be kept.
+        Fitted on the training part. None if it failed.
     error : float
         Its fitness, as `Holdout.error` gives it. A million marks a failure.
     screening_error : float
-        A network's error after its first task.
+        A network's error when its design was first trained.
     aic, mdl : float
         A network's information criteria, from its one-step errors.
     parameters : int
@@ -48,13 +51,19 @@ class Candidate:
     iterations : int
         How long a network was trained, its ancestors' training included.
     work : float
-        What it took of the budget, in the units of `Effort.work`.
+        What it took of the budget, in the units of `Evolution.work`.
     generation : int
         When a network was bred, counted from 0.
     status : str
-        "trained"; "converged" if more training did not help; or "failed:" and the reason.
+        "trained"; "converged" if it is its parent trained on, and no better;
+        or "failed:" and the reason.
     forecasts : array or None
         Of the later block. A search leaves them out, and `Holdout.forecasts` makes them.
+    id, parent, mate : int or None
+        A network's place in the order of breeding, and those of the networks it was bred from.
+    origin : str
+        How it came about: as a "founder", by "crossover", "mutation" or both, by "migration" from
+        another family, by further "training", or by "chance".
     """
 
     _stored_as = "genetic.Candidate"
@@ -72,6 +81,24 @@ class Candidate:
     generation: int = 0
     status: str = "trained"
     forecasts: Floats | None = None
+    id: int | None = None
+    parent: int | None = None
+    mate: int | None = None
+    origin: str = ""
+
+    @property
+    def fitness(self) -> base.Fitness:
+        """Its error and its weights, as DEAP's statistics and halls of fame read them."""
+        return ErrorAndSize((np.inf if self.has_failed else self.error, self.parameters))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Nothing changes a candidate, so DEAP's containers may share it."""
+        return self
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether it could not be trained or scored."""
+        return self.status.startswith("failed")
 
     @property
     def is_baseline(self) -> bool:
@@ -84,27 +111,40 @@ def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted((c for c in candidates if c.model), key=lambda candidate: candidate.error)
 
 
+def hall_of_fame(candidates: Iterable[Candidate], size: int) -> tools.HallOfFame:
+    """The best, and no two of one design."""
+    hall = tools.HallOfFame(size, similar=lambda a, b: a.genome == b.genome)
+    hall.update(ranked(candidates))
+    return hall
+
+
 def evaluate(
-    genome: Genome,
+    child: Candidate,
     parent: Candidate | None,
     holdout: Holdout,
     seed: int,
     work: float,
     most_patterns: int,
-    generation: int,
 ) -> Candidate:
     """Train for one task's `work`, from the weights of `parent` where they fit the genome."""
+    genome = child.genome
+    assert genome is not None
     size = max(genome.rough_size, LEAST_WEIGHTS) // min(holdout.history.channels, 3)
     limits = {"max_work": work, "max_patterns": min(PATTERNS_PER_WEIGHT * size, most_patterns)}
-    if parent and parent.genome == genome:
-        return _trained_further(parent, holdout, max_iter=LATER_ITERATIONS, **limits)
-    model = genome.build(seed, max_iter=FIRST_ITERATIONS, warm_start=True, **limits)
-    candidate = Candidate(genome.describe(), genome, model, generation=generation)
+    if not isinstance(genome._model, nets.Network):  # its work is not counted, and cannot be cut
+        model = genome.build(seed, **taken_by(genome._model, {"max_patterns": most_patterns}))
+        child = replace(child, work=work)
+    elif parent and parent.model and parent.genome == genome:
+        model = resumable(parent.model, max_iter=LATER_ITERATIONS, **limits)
+        child = fit_and_score(replace(child, model=model, iterations=parent.iterations), holdout)
+        status = "converged" if child.model and child.error >= parent.error else child.status
+        return replace(child, status=status, screening_error=parent.screening_error)
+    else:
+        model = genome.build(seed, max_iter=FIRST_ITERATIONS, warm_start=True, **limits)
     if parent and parent.model and parent.genome and genome._can_inherit(parent.genome):
-        heir = _heir(model, parent.model)
-        candidate = replace(candidate, model=heir, iterations=parent.iterations)
-    candidate = fit_and_score(candidate, holdout)
-    return replace(candidate, screening_error=candidate.error)
+        model, child = _heir(model, parent.model), replace(child, iterations=parent.iterations)
+    child = fit_and_score(replace(child, model=model), holdout)
+    return replace(child, screening_error=child.error)
 
 
 def fit_and_score(candidate: Candidate, holdout: Holdout) -> Candidate:
@@ -114,21 +154,21 @@ def fit_and_score(candidate: Candidate, holdout: Holdout) -> Candidate:
         model = candidate.model._learn(holdout.training)
         forecasts = holdout.forecasts(model)
     except Exception as failure:
-        return replace(candidate, model=None, error=PENALTY, status=f"failed: {failure}")
-    candidate = replace(candidate, error=min(holdout.error(forecasts), PENALTY / 2))
-    if candidate.genome is None:
-        return candidate
+        return replace(candidate, model=None, status=f"failed: {failure}")
     network = network_of(model)
-    unit = holdout.deviation if holdout.history.channels > 1 else 1.0
-    first = holdout.actual[:, 0] / unit, forecasts[:, 0] / unit
-    mse = max(nets.metrics.mse(*first), np.finfo(float).tiny)
+    parameters = getattr(network, "n_parameters_", 0)
+    if (error := holdout.error(forecasts, parameters)) == np.inf:
+        return replace(candidate, model=None, status="failed: its error is infinite")
+    if candidate.genome is None:
+        return replace(candidate, error=error)
+    criteria: dict[str, Any] = holdout._information(forecasts, parameters) if parameters else {}
     return replace(
         candidate,
-        aic=nets.metrics.aic(mse, len(forecasts), network.n_parameters_),
-        mdl=nets.metrics.mdl(mse, len(forecasts), network.n_parameters_),
-        parameters=network.n_parameters_,
-        iterations=candidate.iterations + network.n_iter_,
-        work=candidate.work + network.work_,
+        error=error,
+        parameters=parameters,
+        iterations=candidate.iterations + getattr(network, "n_iter_", 0),
+        work=candidate.work + getattr(network, "work_", 0.0),
+        **criteria,
     )
 
 
@@ -158,14 +198,15 @@ def network_of(model: nets.Forecaster) -> Any:
     return model.model_ if isinstance(model, nets.Transformed) else model
 
 
-def _trained_further(candidate: Candidate, holdout: Holdout, **limits: float) -> Candidate:
-    """Go on training, and keep the new weights only if the later block prefers them."""
-    assert candidate.model is not None
-    model, work = resumable(candidate.model, **limits), candidate.work + WORK_OF_A_TASK
-    further = fit_and_score(replace(candidate, model=model, work=work), holdout)
-    if further.error < candidate.error:
-        return further
-    return replace(candidate, iterations=further.iterations, work=further.work, status="converged")
+def as_fitted(candidate: Candidate) -> nets.Forecaster:
+    """A copy of its model, with none of the limits of a task."""
+    model: Any = deepcopy(candidate.model)
+    for network in (network_of(model), getattr(model, "model", model)):
+        if candidate.genome and getattr(network, "warm_start", False):
+            limits = "max_iter", "max_work", "max_patterns", "warm_start", "validation_fraction"
+            usual = {name: getattr(type(network), name, None) for name in limits}
+            network.set_params(**taken_by(network, usual))
+    return model
 
 
 def _heir(model: nets.Forecaster, parent: nets.Forecaster) -> nets.Forecaster:
@@ -179,8 +220,9 @@ def _heir(model: nets.Forecaster, parent: nets.Forecaster) -> nets.Forecaster:
     return heir
 
 
-def resumable(model: nets.Forecaster, **settings: float) -> nets.Forecaster:
+def resumable(model: nets.Forecaster, **settings: Any) -> nets.Forecaster:
     """A copy whose next fit goes on from the present weights, with these settings."""
-    model = deepcopy(model)
+    shared = (each.training_ for each in (model, network_of(model)))
+    model = deepcopy(model, {id(series): series for series in shared})
     (model.model if isinstance(model, nets.Transformed) else model).set_params(**settings)
     return model

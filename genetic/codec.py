@@ -1,8 +1,9 @@
 """Objects as JSON and arrays.
 
-Decoding fills in the fields of lagwise's own record classes. It imports nothing that the file
-names and calls nothing from it. A class whose fields reach a kernel, which trusts its indices,
-checks them in `_check_stored`.
+Decoding fills in the fields of lagwise's own record classes, and of a user's forecasters that the
+program has imported. It imports nothing that the file names. A scikit-learn estimator is stored as
+its settings alone. A class whose fields reach a kernel, which trusts its indices, checks them in
+`_check_stored`.
 
 A class may be stored if it declares `_stored_as = "package.Name"` itself. That name never changes,
 so the class is free to. A field that a file lacks, since it was added later, takes its default.
@@ -15,17 +16,20 @@ import json
 import math
 import sys
 from collections.abc import Callable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from sklearn.base import BaseEstimator
 
 from dynsys.quiet import PACKAGES
 from genetic.migrations import upgraded
 from genetic.stored_index import from_fields, to_fields
+from genetic.user_code import Reference, imported, path_of
+from nets import Forecaster
 
 
 class Encoder:
@@ -48,6 +52,13 @@ class Encoder:
         if record_classes().get(name := stored_name(type(value))) is type(value):
             state = {key: self(field) for key, field in _state(value).items()}
             return {"class": name, "fields": state}
+        if isinstance(value, Forecaster) and is_dataclass(value):
+            state = {key: self(field) for key, field in _state(value).items()}
+            return {"class": path_of(type(value)), "fields": state}
+        if isinstance(value, type) and issubclass(value, BaseEstimator):
+            return {"family": stored_name(value) or path_of(value)}
+        if isinstance(value, BaseEstimator) and not hasattr(value, "_stored_as"):
+            return {"estimator": path_of(type(value)), "settings": self(value.get_params(False))}
         if isinstance(value, dict):
             return {"dict": [[self(key), self(item)] for key, item in value.items()]}
         if isinstance(value, list | range):
@@ -55,8 +66,8 @@ class Encoder:
         if isinstance(value, tuple):
             return {"tuple": [self(item) for item in value]}
         raise ValueError(
-            f"A {type(value).__name__} cannot go into a model file, which holds lagwise's own "
-            "classes, numbers and text only. Replace it, or use pickle."
+            f"A {type(value).__name__} cannot go into a model file, which holds forecasters, "
+            "scikit-learn's estimators, numbers and text only. Replace it, or use pickle."
         )
 
     def _store(self, array: NDArray[Any]) -> str:
@@ -97,6 +108,13 @@ def decode(value: Any, array_for: Callable[[str], NDArray[Any]], migrate: bool =
             return tuple(inner(items))
         case {"dict": pairs}:
             return dict(inner(pairs))
+        case {"family": name}:
+            return _class(name, BaseEstimator)
+        case {"estimator": name, "settings": stored}:
+            settings = inner(stored)
+            if settings.get("memory") is not None:  # a pipeline would read pickles from there
+                raise ValueError("an estimator with a cache cannot be stored: drop its memory")
+            return _class(name, BaseEstimator)(**settings)
         case {"class": name, "fields": stored}:
             state = {key: inner(field) for key, field in stored.items()}
             return upgraded(name, state, _record) if migrate else _record(name, state)
@@ -124,18 +142,26 @@ def _record_classes(modules_loaded: int) -> dict[str, type]:
     }
 
 
+def _class(name: str, base: type) -> Any:
+    return imported(name, base) if ":" in name else record_classes()[name]
+
+
 def _state(record: Any) -> dict[str, Any]:
-    state = record._asdict() if hasattr(record, "_asdict") else record.__getstate__()
+    if hasattr(record, "_asdict"):
+        return record._asdict()
+    code = {field.name for field in fields(record) if field.metadata.get("code")}
     return {
-        name: value
-        for name, value in (state or {}).items()
+        name: Reference(path_of(value))
+        if name in code and not isinstance(value, str | None)
+        else value
+        for name, value in (record.__getstate__() or {}).items()
         if not isinstance(getattr(type(record), name, None), cached_property)
     }
 
 
 def _record(name: str, state: dict[str, Any]) -> Any:
     """The reverse of `_state`."""
-    kind: Any = record_classes()[name]
+    kind = _class(name, Forecaster)
     if issubclass(kind, tuple):
         return kind(**state)
     for field in fields(kind):

@@ -5,7 +5,8 @@ from operator import attrgetter
 from typing import Any
 
 from genetic.candidate import Candidate
-from genetic.result import SearchRecord, SearchResult
+from genetic.record import SearchRecord
+from genetic.result import SearchResult
 from genetic.search import Search
 
 

@@ -1,36 +1,23 @@
-"""How much a search may do. It is counted in work, not time, so that results repeat."""
+"""An effort: the name of an `Evolution`, or a budget from which one follows."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
-from dynsys.checks import as_choice
+from dynsys.checks import as_choice, as_count, as_positive
+from genetic.evolution import ALGORITHMS, EFFORTS, Evolution, growth
 
-REFERENCE_LENGTH = 1000
-MAX_GROWTH = 2.5  # a longer series gets only a little more work, since training samples it
 TASKS_PER_MEMBER = 1.3  # of the population, for one unit of work
-LEAST_TASK_WORK = 0.04  # a shorter task would be mostly wiring and scoring
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How much a search may do. "quick", "standard" and "thorough" each name one.
+    """A budget for a search, which it shares out: more work buys more tasks, and longer ones.
+
+    `Evolution` has these settings and the others, and each of its own is optional.
 
     Parameters
     ----------
-    work : float
-        The training budget for a series of 1,000 points, in the units of `nets.Network.work_`.
-    population : int
-        The networks that breed. So many tasks count as a generation.
-    finalists : int
-        So many of the best networks compete to be members of the committee.
-    max_weights : int
-        The most weights in a network that evolution proposes.
-    max_patterns : int
-        The most patterns that a network trains on. A longer series is sampled.
-    local_models : int
-        How many local linear models `lagwise.AutoForecaster` tries on a flow, up to 3.
-    in_flight : int
-        The networks in training at once. A child is bred from all the results but so many, so
-        more keep more workers busy, and fewer give more rounds of inheritance.
+    work, population, finalists, max_weights, max_patterns, local_models, in_flight
+        As in `Evolution`.
     """
 
     _stored_as = "genetic.Effort"
@@ -43,6 +30,9 @@ class Effort:
     local_models: int = 1
     in_flight: int = 4
 
+    def __post_init__(self) -> None:
+        self._evolution()
+
     def budget(self, samples: int) -> float:
         """The work for a series: in proportion up to 1,000 points, and slowly more beyond.
 
@@ -51,28 +41,49 @@ class Effort:
         samples : int
             The length of the series.
         """
-        ratio = samples / REFERENCE_LENGTH
-        return self.work * min(ratio, ratio**0.25, MAX_GROWTH)
+        return self.work * growth(samples)
 
     def task_work(self, samples: int) -> float:
-        """The work of one task. More effort buys more tasks, and longer ones.
+        """The work of one task.
 
         Parameters
         ----------
         samples : int
             The length of the series.
         """
-        tasks = TASKS_PER_MEMBER * self.population * self.work**0.5
-        return max(self.budget(samples) / tasks, LEAST_TASK_WORK)
+        return self._evolution()._task_work(samples)
+
+    def _evolution(self) -> Evolution:
+        members = TASKS_PER_MEMBER * as_count(self.population, "population")
+        return Evolution(**asdict(self), task_work=as_positive(self.work, "work") ** 0.5 / members)
 
 
-EFFORTS = {
-    # work, population, finalists, max_weights, max_patterns, local_models, in_flight
-    "quick": Effort(4, 12, 6, 300, 3000, 1, 4),
-    "standard": Effort(30, 16, 8, 500, 6000, 3, 8),
-    "thorough": Effort(500, 48, 16, 900, 20_000, 3, 64),
-}
+Level = str | Effort | Evolution
 
 
-def as_effort(effort: str | Effort) -> Effort:
-    return effort if isinstance(effort, Effort) else EFFORTS[as_choice(effort, "effort", EFFORTS)]
+def as_evolution(
+    effort: Level, evolution: Evolution | None = None, algorithm: str = "nsga2"
+) -> Evolution:
+    """Every setting of a search: those of `evolution`, or else of its effort or its algorithm."""
+    level = effort if isinstance(effort, Effort | Evolution) else Evolution.named(effort)
+    level = level._evolution() if isinstance(level, Effort) else level
+    if evolution is not None and not isinstance(evolution, Evolution):
+        raise ValueError(f"evolution must be a genetic.Evolution; got {evolution!r}.")
+    if isinstance(effort, Evolution):
+        level = level._over(as_evolution("standard", algorithm="random"))
+    given = (evolution or Evolution())._over(level)
+    unused = {"crossover", "mutation", "selection", "toolbox"} & given._given().keys()
+    if as_choice(algorithm, "algorithm", ALGORITHMS) == "random" and unused:
+        raise ValueError(f"A random search does not breed, so it takes no {min(unused)}.")
+    if len(given.start) > (given.population or 0):
+        raise ValueError(
+            f"start has {len(given.start)} designs, and the population only {given.population}. "
+            "Raise population."
+        )
+    return given._over(ALGORITHMS[algorithm])
+
+
+def is_named(evolution: Evolution) -> bool:
+    """Whether its population and its budget are those of an effort level."""
+    levels = map(as_evolution, EFFORTS)
+    return (evolution.population, evolution.work) in [(e.population, e.work) for e in levels]

@@ -1,20 +1,16 @@
 """The loop of a search: breed a network, train it, take in its result."""
 
-import time
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
 
-from genetic.candidate import Candidate, evaluate, ranked
-from genetic.effort import Effort
+from genetic.breeder import Breeder
+from genetic.candidate import Candidate, evaluate
+from genetic.evolution import growth
 from genetic.fitness import Holdout
-from genetic.genome import Genome
-from genetic.operators import Breeder
-from genetic.space import Space
-from genetic.workers import Progress, Queue
+from genetic.workers import Queue
 
 MIN_POINTS_TO_EVOLVE = 16  # in the training part
 EVOLUTION_SHARE = 0.85  # of the budget; the rest goes on refitting the committee
@@ -22,65 +18,54 @@ PATIENCE = 10  # generations with no better candidate, after which more would on
 
 
 def evolve(
-    space: Space,
+    breeder: Breeder,
     holdout: Holdout,
-    effort: Effort,
-    algorithm: str,
     seed: int,
     queue: Queue,
-    deadline: float,
-    progress: Progress,
-) -> tuple[list[Candidate], bool]:
-    """The networks that were tried, and whether the `deadline` ended the search.
-
-    Only those that may still become members keep their models.
-    """
-    if holdout.split < MIN_POINTS_TO_EVOLVE:
-        return [], False
-    space = replace(space, max_weights=min(space.max_weights, effort.max_weights))
-    breeder = Breeder(space, effort.population, algorithm, seed)
-    candidates: dict[Genome | None, Candidate] = {}
-    for taken, (born, done) in enumerate(_results(breeder, holdout, effort, seed, queue)):
-        candidates[born.genome] = born
-        for behind in ranked(candidates.values())[effort.finalists :]:
-            candidates[behind.genome] = replace(behind, model=None)
-        progress(f"Generation {taken // effort.population + 1}", min(done, EVOLUTION_SHARE))
-        if time.monotonic() > deadline:
-            queue.cancel("network ")
-            return list(candidates.values()), True
-    return list(candidates.values()), False
-
-
-def _results(
-    breeder: Breeder, holdout: Holdout, effort: Effort, seed: int, queue: Queue
+    earlier: Mapping[int, Candidate],
 ) -> Iterator[tuple[Candidate, float]]:
-    """Each trained network, with the share of the budget that is spent.
+    """Each trained network, with the share of the search that is done.
 
     A child is bred as each result is taken in. Results are taken in the order of breeding,
-    whichever finishes first, so the course of the search does not depend on the workers.
+    whichever finishes first, so the course of the search depends neither on the workers nor on
+    where it is to end. Those that are among the `earlier` ones are not trained again.
     """
-    budget, work = effort.budget(len(holdout.history)), effort.task_work(len(holdout.history))
-    spent_on: dict[Genome | None, float] = {}
-    pending: deque[str] = deque()
-    bred, spent, least, last_gain = 0, 0.0, np.inf, 0
+    if holdout.split < MIN_POINTS_TO_EVOLVE:
+        return
+    evolution, size = breeder.evolution, breeder.size
+    budget = EVOLUTION_SHARE * (evolution.work or np.inf) * growth(len(holdout.history))
+    work, most_patterns = evolution._task_work(len(holdout.history)), evolution.max_patterns or 0
+    pending: deque[Candidate | str] = deque()
+    end = size * (evolution.generations or np.inf)
+    bred, taken, spent, least, last_gain = 0, 0, 0.0, np.inf, 0
     while True:
-        while breeder.is_founding or (
-            len(pending) < effort.in_flight
-            and spent + work * len(pending) < EVOLUTION_SHARE * budget
-            and bred - last_gain < PATIENCE * effort.population
-        ):
-            if not (birth := breeder.propose()):
+        while breeder.is_founding or len(pending) < (evolution.in_flight or 0):
+            is_spent = spent * bred > budget * taken or bred - last_gain >= PATIENCE * size
+            if is_spent and not evolution.generations and not breeder.is_founding:
+                end = min(end, bred)
+            if bred >= end or not (birth := breeder.propose()):
                 break
-            settings = holdout, seed, work, effort.max_patterns, bred // effort.population
-            pending.append(f"network {bred}: {birth.genome.key}")
-            queue.submit(pending[-1], partial(evaluate, birth.genome, birth.parent, *settings))
+            if bred in earlier:
+                pending.append(_recalled(birth.child, earlier[bred]))
+            else:
+                assert birth.child.genome is not None
+                pending.append(key := f"network {bred}: {birth.child.genome.key}")
+                queue.submit(key, partial(evaluate, *birth, holdout, seed, work, most_patterns))
             bred += 1
         if not pending:
             return
-        born: Candidate = queue.result(pending.popleft())
-        spent += born.work - spent_on.get(born.genome, 0)
-        spent_on[born.genome] = born.work
-        if born.error < least:
+        born = queue.result(first) if isinstance(first := pending.popleft(), str) else first
+        taken, spent = taken + 1, spent + born.work
+        if born.model and born.error < least:
             least, last_gain = born.error, bred
         breeder.learn(born)
-        yield born, spent / budget
+        yield born, min(max(spent / budget, taken / end), 1.0)
+
+
+def _recalled(child: Candidate, known: Candidate) -> Candidate:
+    if (known.genome, known.parent) != (child.genome, child.parent):
+        raise ValueError(
+            f"The search has changed: its network {child.id} was {known.name}, and would now be "
+            f"{child.name}. Restore its toolbox and its families, or start a new search."
+        )
+    return known

@@ -1,7 +1,7 @@
 """Fitness: the error of closed-loop forecasts on a held-out block of the series."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from dynsys.checks import TooShortError
 from dynsys.recording import Recording
 from dynsys.series import EXACT, Floats, Integers, evenly
-from nets import Forecaster
+from genetic.criteria import INFORMATION, Fitness, checked
+from genetic.user_code import CODE
+from nets import Forecaster, metrics
 
 HELD_OUT_SHARE = 0.22
 MAX_HELD_OUT = 5000
@@ -35,6 +37,8 @@ class Holdout:
         The length of each forecast.
     far_ahead : bool
         Whether the error rests mostly on how long forecasts stay on track, as in `Space`.
+    fitness : str, function or None
+        The measure of error, as in `Evolution`.
     """
 
     _stored_as = "genetic.Trial"
@@ -44,6 +48,7 @@ class Holdout:
     origins: Integers
     steps: int
     far_ahead: bool = False
+    fitness: Fitness = field(default=None, metadata=CODE)
 
     @classmethod
     def of(cls, history: Recording, split: int, steps: int, warmup: int = 1) -> Self:
@@ -131,19 +136,51 @@ class Holdout:
         """
         return np.atleast_3d((forecasts - self.actual) / self.deviation)
 
-    def error(self, forecasts: Floats) -> float:
-        """The mean absolute error in standard deviations, as a geometric mean over the steps.
+    def error(self, forecasts: Floats, parameters: int = 0) -> float:
+        """The `fitness` of these forecasts. Less is better.
 
-        Channels count alike, as the steps do.
+        By default it is the mean absolute error in standard deviations, as a geometric mean over
+        the steps. Channels count alike, as the steps do.
 
         Parameters
         ----------
         forecasts : array of shape (origins, steps) or (origins, steps, channels)
             As the method `forecasts` gives them.
+        parameters : int
+            The model's weights, for which AIC and MDL charge.
         """
-        errors, share = self.errors(forecasts), TRACKING_SHARE * self.far_ahead
-        typical = typical_error(errors.reshape(len(errors), -1))
-        return float(typical ** (1 - share) * tracking_error(errors) ** share)
+        if self.fitness is None:
+            errors, share = self.errors(forecasts), TRACKING_SHARE * self.far_ahead
+            typical = typical_error(errors.reshape(len(errors), -1))
+            return float(typical ** (1 - share) * tracking_error(errors) ** share)
+        if self.fitness in INFORMATION:
+            return self._information(forecasts, parameters)[str(self.fitness)]
+        if self.fitness == "valid_time":
+            worst = np.fmax.reduce(np.abs(self.errors(forecasts)), axis=2)
+            steps = metrics.valid_prediction_time(0 * worst, worst, scale=1)
+            return 1 / max(steps, 0.5 / len(worst))
+        each = (partial(self._measured, forecasts, c) for c in range(self.history.channels))
+        return float(np.mean([checked(self.fitness, measure) for measure in each]))
+
+    @property
+    def _units(self) -> Floats:
+        """One channel keeps its own unit. Several are compared in standard deviations."""
+        return self.deviation if self.history.channels > 1 else np.ones(1)
+
+    def _measured(self, forecasts: Floats, channel: int) -> float:
+        whole = np.atleast_3d(self.actual), np.atleast_3d(forecasts), self.training.values
+        actual, forecast, training = (a[..., channel] / self._units[channel] for a in whole)
+        pair = actual[~np.isnan(actual)], forecast[~np.isnan(actual)]
+        if self.fitness == "mase":
+            return metrics._scaled_error(*pair, training, 1)
+        measure: Any = self.fitness
+        return (measure if callable(measure) else getattr(metrics, measure))(*pair)
+
+    def _information(self, forecasts: Floats, parameters: int) -> dict[str, float]:
+        """AIC and MDL, from the one-step errors."""
+        first = self.actual[:, 0] / self._units, forecasts[:, 0] / self._units
+        mse = max(metrics.mse(*first), np.finfo(float).tiny)
+        return {c: getattr(metrics, c)(mse, len(forecasts), parameters) for c in INFORMATION}
 
 
 def split_before(history: Recording, share: float) -> int:

@@ -1,28 +1,30 @@
 """What evolution may choose about a network, and the network that follows from it."""
 
 import zlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
+from sklearn.base import clone
 
 import nets
+from genetic.family import FAMILIES, free_settings, parameters_of
 from nets.inputs.lags import as_lags
 from nets.transforms.seasons import as_seasons
 from nets.transforms.transformed import Transform
 
-FAMILIES: dict[str, type[nets.Network]] = {
-    "mlp": nets.MLP,
-    "tdnn": nets.TDNN,
-    "gamma": nets.GammaNetwork,
-    "jordan": nets.JordanNetwork,
-    "elman": nets.ElmanNetwork,
-    "laguerre": nets.LaguerreNetwork,
-    "recurrent": nets.FullyRecurrentNetwork,
-}
-CASCADES = ("gamma", "laguerre")
-WITH_CONTEXT = ("jordan", "elman")
+OURS = {name: kind() for name, kind in FAMILIES.items()}
+# The genes that are a model's settings, under the same names. Not every family has each.
+SETTINGS = (
+    "hidden",
+    "taps",
+    "time_constant",
+    "rollout",
+    "outputs",
+    "regularisation",
+    "input_noise",
+)
 WITH_FILTER = ("filtered", "inputs", "spacing", "hidden", "power", "season")  # its only genes
 SEASONAL = ("none", "adjust", "lags", "calendar")
 SEEDED_GENES = 16  # a new gene goes after these, and changes no network's random state
@@ -35,7 +37,8 @@ class Genome:
     Parameters
     ----------
     family : str
-        "mlp", "tdnn", "gamma", "jordan", "elman", "laguerre" or "recurrent".
+        "mlp", "tdnn", "gamma", "jordan", "elman", "laguerre" or "recurrent"; or the name of
+        `template`.
     inputs, spacing : int
         How many past values are read, and the steps between them. A gamma or Laguerre memory
         starts with the same depth: mu = 1 / spacing.
@@ -76,6 +79,10 @@ class Genome:
         An MLP forecasts from a filtered state, as `nets.FilteredNetwork`, in steps of `spacing`.
     harmonics : int
         The pairs of Fourier terms of each season that are read as well.
+    own : tuple of (str, value)
+        The family's own genes: further settings of its model.
+    template : nets.Forecaster or None
+        Of a family that is not ours, the unfitted model that is copied.
     """
 
     _stored_as = "genetic.Genome"
@@ -100,31 +107,46 @@ class Genome:
     uneven: tuple[int, ...] = ()
     filtered: bool = False
     harmonics: int = 0
+    own: tuple[tuple[str, Any], ...] = ()
+    template: nets.Forecaster | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def genes(self) -> dict[str, Any]:
+        """The value of every gene, the family's own among them."""
+        return {gene: getattr(self, gene) for gene in GENES} | dict(self.own)
+
+    @property
+    def _model(self) -> Any:
+        return self.template or OURS[self.family]
+
+    @property
+    def _is_cascade(self) -> bool:
+        return isinstance(self._model, nets.GammaNetwork)
+
+    def _with(self, **genes: Any) -> Self:
+        own = dict(self.own) | {gene: genes.pop(gene) for gene in genes.keys() - GENES}
+        return replace(self, **genes, own=tuple(sorted(own.items())))
 
     def _expressed(self) -> Self:
         """Reset the genes that have no effect, so that equal networks have equal genomes."""
-        family = self.family
-        if self.filtered and family == "mlp" and len(self.hidden) in (1, 2):
+        if self.filtered and self.family == "mlp" and len(self.hidden) in (1, 2):
             kept = {gene: getattr(self, gene) for gene in WITH_FILTER}
             return type(self)(**kept, channels=(self.inputs,) * len(self.channels))
-        if (not self.hidden and family not in CASCADES) or (family == "tdnn" and self.taps == 1):
-            family = "mlp"
-        outputs = self.outputs if family == "mlp" else 1
-        is_cascade, has_taps = family in CASCADES, family in ("tdnn", *CASCADES) and self.hidden
-        leap = self.leap and self.spacing > 1 and family in ("mlp", "tdnn") and outputs == 1
+        taken, is_cascade = parameters_of(self._model), self._is_cascade
+        unused: dict[str, Any] = {g: getattr(Genome, g) for g in SETTINGS if g not in taken}
+        if "hidden" in unused or not self.hidden:
+            unused |= {"hidden": (), "taps": 1}
+        genome = replace(self, **unused)
+        leap = self.leap and self.spacing > 1 and not is_cascade and genome.outputs == 1
         seasonal = "calendar" if is_cascade and self.seasonal == "lags" else self.seasonal
         return replace(
-            self,
+            genome,
             channels=tuple(min(most, len(self.lags)) for most in self.channels),
-            family=family,
-            spacing=self.spacing if self.inputs > 1 or leap or has_taps else 1,
+            spacing=self.spacing if self.inputs > 1 or leap or genome.taps > 1 else 1,
             leap=leap,
             filtered=False,
             uneven=() if is_cascade else self.uneven,
-            taps=self.taps if has_taps else 1,
-            time_constant=self.time_constant if family in WITH_CONTEXT else 0.0,
-            rollout=self.rollout if outputs == 1 else 1,
-            outputs=outputs,
+            rollout=genome.rollout if genome.outputs == 1 else 1,
             seasonal=seasonal if self.season else "none",
             harmonics=self.harmonics if self.season else 0,
         )
@@ -139,7 +161,8 @@ class Genome:
         'gamma hidden=6,4 season=12'
         """
         changed = (gene for gene in GENES[1:] if getattr(self, gene) != getattr(Genome, gene))
-        return " ".join([self.family, *(f"{g}={_spelled(getattr(self, g))}" for g in changed)])
+        spelled = [f"{gene}={_spelled(getattr(self, gene))}" for gene in changed]
+        return " ".join([self.family, *spelled, *(f"{g}={value!r}" for g, value in self.own)])
 
     @property
     def lags(self) -> list[int]:
@@ -158,7 +181,7 @@ class Genome:
     @property
     def width(self) -> int:
         """How many values the first layer reads, from all the channels and drivers."""
-        lags = self.inputs if self.family in CASCADES else len(self.lags)
+        lags = self.inputs if self._is_cascade else len(self.lags)
         others = sum(self.drivers) + 2 * self.harmonics * len(as_seasons(self.season))
         return sum(min(most, lags) for most in self.channels or [lags]) + others
 
@@ -172,7 +195,8 @@ class Genome:
             for layer, (a, b) in enumerate(pairwise(sizes))
         )
         dense += sum(self.hidden[:-1]) * self.taps * outputs  # the shortcuts
-        loops = self.hidden[0] ** 2 if self.family in ("elman", "recurrent") else 0
+        has_loop = isinstance(self._model, nets.ElmanNetwork | nets.FullyRecurrentNetwork)
+        loops = sum(self.hidden[:1]) ** 2 * has_loop
         return dense + loops + inputs * outputs * bool(self.hidden)
 
     @property
@@ -180,10 +204,12 @@ class Genome:
         """About how many connections one forecast evaluates, the memory's washout included."""
         if self.filtered:
             return self.rough_size + self.width**2
+        if not isinstance(self._model, nets.Network):
+            return self.rough_size
         washout = self._network(0).washout_steps()
-        if self.family in CASCADES and self.taps == 1:
+        if self._is_cascade and self.taps == 1:
             return self.rough_size + 4 * self.inputs * washout  # the filters alone run that long
-        return self.rough_size * (self.taps if self.family == "tdnn" else 1 + washout)
+        return self.rough_size * (self.taps if isinstance(self._model, nets.TDNN) else 1 + washout)
 
     def build(self, seed: int = 0, **settings: Any) -> nets.Forecaster:
         """The unfitted model, inside its transforms if it has any.
@@ -204,7 +230,8 @@ class Genome:
             return self.filtered == parent.filtered and all(
                 getattr(self, gene) == getattr(parent, gene) for gene in ("spacing", "power")
             )
-        is_alike = (self.family in CASCADES) == (parent.family in CASCADES)
+        are_networks = all(isinstance(g._model, nets.Network) for g in (self, parent))
+        is_alike = are_networks and self._is_cascade == parent._is_cascade
         return is_alike and repr(self._transforms()) == repr(parent._transforms())
 
     def _network(self, seed: int) -> Any:
@@ -216,18 +243,23 @@ class Genome:
                 self.inputs, self.hidden, step=self.spacing, random_state=state
             )
         shortest = min(as_seasons(self.season), default=None)
-        return FAMILIES[self.family](
-            hidden=self.hidden,
-            shortcuts=len(self.hidden) > 1,
-            validation_fraction=0.0,  # a search's later block decides when to stop
-            rollout=self.steps if self.outputs == 1 else 1,
-            driver_lags=dict(enumerate(self.drivers)) or 1,
-            season=shortest if self.seasonal == "calendar" else None,
-            regularisation=self.regularisation,
-            input_noise=self.input_noise,
-            random_state=state,
-            **self._memory(),
-        )
+        settings = {gene: getattr(self, gene) for gene in SETTINGS} | {
+            "shortcuts": len(self.hidden) > 1,
+            "validation_fraction": 0.0,  # a search's later block decides when to stop
+            "rollout": self.steps if self.outputs == 1 else 1,
+            "driver_lags": dict(enumerate(self.drivers)) or 1,
+            "season": shortest if self.seasonal == "calendar" else None,
+            "random_state": state,
+        }
+        model = clone(self.template) if self.template else FAMILIES[self.family]()
+        model.set_params(**taken_by(model, settings))
+        model.set_params(**{free_settings(model)[gene]: value for gene, value in self.own})
+        lags: Any = as_lags(self.inputs) if self._is_cascade else self.lags
+        if self.channels:
+            lags = {channel: lags[:most] for channel, most in enumerate(self.channels) if most}
+        if isinstance(model, nets.Network):
+            return model.set_params(**model.window_settings(lags, self.spacing))
+        return model.set_params(lags=lags)
 
     def describe(self) -> str:
         """A short name, such as "gamma 6-8-1, spacing 2, rollout 4"."""
@@ -244,21 +276,9 @@ class Genome:
             "differences": self.difference,
             f"season by {self.seasonal}": self.seasonal != "none",
             f"{self.harmonics} harmonics": self.harmonics > 0,
+            **{f"{gene} {value}": True for gene, value in self.own},
         }
         return ", ".join([f"{self.family} {layers}", *(note for note, on in notes.items() if on)])
-
-    def _memory(self) -> dict[str, Any]:
-        lags: Any = self.inputs if self.family in CASCADES else self.lags
-        if self.channels:
-            lags = {c: as_lags(lags)[:most] for c, most in enumerate(self.channels) if most}
-        if self.family in CASCADES:
-            mu = 1 / self.spacing
-            return {"lags": lags, "mu": mu, "taps": self.taps, "focused": self.taps == 1}
-        if self.family == "tdnn":
-            return {"lags": lags, "taps": self.taps, "spacing": self.spacing}
-        if self.family in WITH_CONTEXT:
-            return {"lags": lags, "time_constant": self.time_constant}
-        return {"lags": lags} | ({"outputs": self.outputs} if self.family == "mlp" else {})
 
     def _transforms(self) -> list[Transform]:
         transforms: list[Transform] = [] if self.power is None else [nets.BoxCox(self.power)]
@@ -272,7 +292,11 @@ class Genome:
         return [*transforms, nets.Difference()] if self.difference else transforms
 
 
-GENES = tuple(field.name for field in fields(Genome))
+GENES = tuple(each.name for each in fields(Genome) if each.name not in ("own", "template"))
+
+
+def taken_by(model: nets.Forecaster, settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if name in parameters_of(model)}
 
 
 def _spelled(value: Any) -> str:

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any, Self
 
@@ -12,13 +13,14 @@ from numpy.typing import NDArray
 
 from genetic import codec
 from genetic.migrations import upgraded_key, upgraded_result
-from genetic.result import SearchRecord, SearchResult
+from genetic.record import SearchRecord
+from genetic.result import SearchResult
 
 APPLICATION_ID = 0x4C414757  # "LAGW"
 VERSION = 3
 # Raise this with any change to what a search computes: the diagnosis, the space, the training or
 # the choice of members. Tasks that different revisions finished are then never mixed.
-REVISION = 8
+REVISION = 9
 SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
@@ -81,29 +83,42 @@ class Journal:
             rows = self._db.execute("SELECT key FROM records ORDER BY position").fetchall()
         return [key for (key,) in rows if upgraded_key(key).startswith(prefix)]
 
+    @property
+    def is_current(self) -> bool:
+        return self._revision == REVISION
+
     def require_current(self) -> None:
         """The journal of another revision's search may be read, but nothing may be added."""
-        if self._revision != REVISION:
+        if not self.is_current:
             raise ValueError(
-                f"{self.path.parent} holds an unfinished search that another release of lagwise "
-                "began, and this one cannot carry it on. It is left as it is, and `lagwise show` "
-                "opens it. Finish it with that release, or use another folder."
+                f"{self.path.parent} holds a search that another release of lagwise began, and "
+                "this one cannot carry it on. It is left as it is, and `lagwise show` opens it. "
+                "Go on with that release, or use another folder."
             )
 
-    def finished(self) -> SearchResult | None:
-        """The result, unless there is none, or a time limit cut short a search that can go on."""
+    def result(self) -> SearchResult | None:
+        """The latest result, if there is one."""
         result = self.recall(["result"]).get("result")
         if result and self._old_keys:
             return upgraded_result(result, self.recall(self.keys("refit ")))
-        return None if result and result.ran_out_of_time and self._revision == REVISION else result
+        return result
+
+    def tried(self) -> SearchRecord:
+        """Every model that was trained, whether or not a result holds it."""
+        networks = self.recall(self.keys("network ")).values()
+        # An earlier release had no ids, and a network that was trained on replaced itself.
+        latest = {c.genome if c.id is None else c.id: c for c in networks}.values()
+        keys = sorted(self.keys("baseline "), key=lambda key: int(key.split()[1]))
+        return replace(
+            self.recall(["search"]).get("search", SearchRecord((), ())),
+            candidates=tuple(sorted(latest, key=lambda candidate: candidate.id or 0)),
+            baselines=tuple(self.recall(keys).values()),
+        )
 
     def search(self) -> SearchRecord:
         """What a running, stopped or finished search has found."""
-        if result := self.recall(["result"]):
-            return result["result"]
-        networks = self.recall(self.keys("network ")).values()
-        baselines = self.recall(self.keys("baseline ")).values()
-        return SearchRecord(tuple({c.genome: c for c in networks}.values()), tuple(baselines))
+        keys = [key for key in self.keys() if key in ("search", "result")]
+        return self.recall(["result"])["result"] if keys[-1:] == ["result"] else self.tried()
 
     def _array(self, key: str) -> NDArray[Any]:
         (npy,) = self._db.execute("SELECT npy FROM arrays WHERE key = ?", (key,)).fetchone()

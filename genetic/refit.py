@@ -7,7 +7,7 @@ from sklearn.base import clone
 import nets
 from dynsys.recording import Recording
 from genetic.candidate import name_of, network_of, resumable
-from genetic.effort import Effort
+from genetic.evolution import Evolution
 from genetic.fitness import MAX_HISTORY
 from genetic.workers import Workers
 from nets.ensemble.calendar import calendar_of
@@ -16,15 +16,19 @@ REFIT_ITERATIONS = 20
 
 
 def refitted(
-    committee: nets.Committee, history: Recording, effort: Effort, workers: Workers
+    committee: nets.Committee,
+    history: Recording,
+    evolution: Evolution,
+    workers: Workers,
+    tried: int = 0,
 ) -> nets.Committee:
-    """The committee with the same members and weights."""
+    """The committee with the same members and weights, which were chosen from so many `tried`."""
     calendar = calendar_of(committee).refitted(history)
     ordinary = calendar.ordinary(history)
     recent = ordinary[max(len(ordinary) - MAX_HISTORY, 0) :]
     tasks = {
-        f"refit on {len(ordinary)}, member {number}: {name_of(member)}": partial(
-            refit, member, recent, effort
+        f"refit on {len(ordinary)}, member {number}: {name_of(member)}, of {tried}": partial(
+            refit, member, recent, evolution
         )
         for number, member in enumerate(committee.members_)
     }
@@ -32,11 +36,14 @@ def refitted(
     return calendar.seat(clone(committee)._adopt(members, ordinary), history)
 
 
-def refit(model: nets.Forecaster, history: Recording, effort: Effort) -> nets.Forecaster:
+def refit(model: nets.Forecaster, history: Recording, evolution: Evolution) -> nets.Forecaster:
     """Fit a copy. A network goes on from its weights."""
     if isinstance(model, nets.Polynomial):
         return model._settled()._learn(history)
     if not getattr(network_of(model), "warm_start", False):
         return clone(model)._learn(history)
-    limits = {"max_work": effort.task_work(len(history)), "max_patterns": effort.max_patterns}
+    limits = {
+        "max_work": evolution._task_work(len(history)),
+        "max_patterns": evolution.max_patterns,
+    }
     return resumable(model, max_iter=REFIT_ITERATIONS, **limits)._learn(history)

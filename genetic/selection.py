@@ -14,9 +14,12 @@ from scipy.special import softmax
 from sklearn.base import clone
 
 import nets
+from dynsys.checks import as_choice
 from dynsys.series import Floats
 from genetic.candidate import Candidate, ranked
+from genetic.criteria import as_sizes
 from genetic.fitness import Holdout
+from nets.ensemble.committee import FIXED_METHODS
 from nets.ensemble.intervals import independent_errors
 
 # The networks have no more than the trimmed mean drops if they all go astray.
@@ -38,15 +41,24 @@ def combine(
     eligible = [candidate for group in groups for candidate in group]
     priors = [p / len(g) for p, g in zip(PRIORS.values(), groups, strict=True) for _ in g]
     errors = np.array([candidate.error for candidate in eligible])
+    errors = as_sizes(errors, holdout.fitness, len(holdout.origins))
     is_local = [g is groups[1] and not c.is_baseline for g in groups for c in g]
     weights = weigh(np.array(priors), errors, np.array(is_local), holdout)
     chosen = [i for i in np.argsort(-weights, kind="stable") if weights[i]]
     members = [eligible[i] for i in chosen]
-    models = [member.model for member in members if member.model]
     # Far ahead in chaos the members drift out of step, and a mean of them is no orbit.
     method = "consensus" if holdout.far_ahead else "trimmed"
-    committee = nets.Committee(list(map(clone, models)), method, weights=weights[chosen].tolist())
-    return members, committee._adopt(models, holdout.training)
+    return members, committee_of(members, holdout, weights[chosen].tolist(), method)
+
+
+def committee_of(
+    members: Sequence[Candidate], holdout: Holdout, weights: Sequence[float] | None, method: str
+) -> nets.Committee:
+    models = [member.model for member in members if member.model]
+    as_choice(method, "method", FIXED_METHODS)
+    weights = None if weights is None else list(weights)
+    committee = nets.Committee(list(map(clone, models)), method, weights=weights)
+    return committee._adopt(models, holdout.training)
 
 
 def weigh(priors: Floats, errors: Floats, is_local: NDArray[np.bool_], holdout: Holdout) -> Floats:

@@ -1,13 +1,16 @@
 """The values that each gene may take, sized from an embedding."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from dynsys.checks import as_choice, as_count
-from genetic.genome import FAMILIES, GENES, SEASONAL, WITH_FILTER, Genome
+import nets
+from dynsys.checks import as_choice, as_count, as_name
+from genetic.family import as_templates, free_settings, frozen, own_genes, parameters_of
+from genetic.genome import GENES, OURS, SEASONAL, SETTINGS, WITH_FILTER, Genome
 from nets.transforms.seasons import as_seasons
 
 USUAL_FAMILIES = ("mlp", "tdnn", "gamma", "jordan", "elman", "laguerre")
@@ -17,15 +20,7 @@ LARGE_LAYERS = ((16,), (10, 8), (12, 8), (12, 12), (16, 12), (16, 16), (20, 16),
 # The best inputs are denser, and reach further back, than the minimal embedding.
 INPUTS_PER_DIMENSION = (0.5, 1, 1.5, 2, 3, 4, 6, 8)
 SPACINGS_PER_DELAY = (1 / 8, 1 / 5, 1 / 3, 1 / 2, 3 / 4, 1, 3 / 2)
-# Inputs per dimension, spacing per delay, weights and rollout.
-RICH_DESIGNS = ((1.5, 1, 150, 1), (3, 1 / 3, 150, 1), (6, 1 / 5, 200, 4))
-# To follow noisy chaos, a network must average over a long past, and train on its future: for this
-# share of the prediction horizon. Or a filter must do the averaging.
-AVERAGING_DESIGNS = ((4, 1 / 2, 150, 1 / 12), (5, 2 / 3, 220, 1 / 4))
-FILTER_DESIGNS = ((4, 1 / 3, 200, 0), (4, 1 / 2, 200, 0), (2, 1 / 2, 120, 0), (6, 1 / 4, 260, 0))
-MAX_FIRST_ROLLOUT = 16
 CLEAN, NOISY = 0.002, 0.01  # of the standard deviation: between these, both kinds of design start
-JITTER = 1e-4
 TUPLES = ("hidden", "drivers", "channels", "uneven")  # the genes whose one value is a tuple
 MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
@@ -62,6 +57,13 @@ class Space:
         Whether evolution may add and drop single lags.
     horizon : int
         The steps that are wanted, of which fitness sees `lookahead`.
+    templates : dict
+        For each family that is not ours, the unfitted model that its candidates copy.
+    fixed : tuple of str, optional
+        The genes whose `options` were asked for, and hold for every family. Of the others, a
+        family's own `genes` go first. None counts all as asked for.
+    asked : tuple of Genome
+        Designs that were asked for. Nothing that is no larger than they are is too large.
     """
 
     _stored_as = "genetic.Space"
@@ -75,6 +77,9 @@ class Space:
     noisy: bool = False
     uneven: bool = False
     horizon: int = 1
+    templates: Mapping[str, nets.Forecaster] = field(default_factory=dict)
+    fixed: tuple[str, ...] | None = None
+    asked: tuple[Genome, ...] = ()
 
     @classmethod
     def sized(
@@ -186,7 +191,7 @@ class Space:
         far_ahead = horizon >= FAR_SHARE * (prediction_horizon or np.inf) and lookahead > 1
         most_weights = int(samples * used / POINTS_PER_WEIGHT)
         limits = lookahead, reach, most_weights
-        return cls(options, centre, *limits, far_ahead, not is_clean, True, horizon)
+        return cls(options, centre, *limits, far_ahead, not is_clean, True, horizon, fixed=())
 
     def fix(self, **genes: Any) -> Self:
         """Give genes one value each, or a list to choose from.
@@ -194,7 +199,9 @@ class Space:
         Parameters
         ----------
         **genes
-            Any gene of `Genome`, with its value or a list of values.
+            Any gene of `Genome`, or any other setting of one of the families, with its value or a
+            list of values. A family is one of our names, a subclass of `nets.Network` or a
+            scikit-learn regressor.
 
         Examples
         --------
@@ -202,96 +209,86 @@ class Space:
         >>> space.options["hidden"]
         ((6, 4),)
         """
-        options, centre = dict(self.options), self.centre
-        for gene, given in genes.items():
-            as_choice(gene, "A gene's name", GENES)
-            listed = isinstance(given, list | range) or (
-                isinstance(given, tuple) and gene not in TUPLES
-            )
-            options[gene] = tuple(_checked(gene, value) for value in (given if listed else [given]))
-            if not options[gene]:
-                raise ValueError(f"The gene {gene} has no values. Give it at least one.")
+        options, templates, centre = dict(self.options), self.templates, self.centre
+        if "family" in genes:
+            named = as_templates(values_of("family", genes["family"]))
+            options["family"] = tuple(named)
+            templates = {name: model for name, model in named.items() if model is not None}
+        models = [templates.get(name) or OURS[name] for name in options["family"]]
+        for gene in sorted(genes.keys() - {"family"}):
+            as_name(gene, "gene", [*GENES, *(name for m in models for name in free_settings(m))])
+            options[gene] = tuple(checked(gene, value) for value in values_of(gene, genes[gene]))
+        for gene in genes.keys() & GENES:
             if getattr(centre, gene) not in options[gene]:
                 centre = replace(centre, **{gene: options[gene][0]})
-        if "filtered" not in genes and set(genes) - {"family", *WITH_FILTER}:
+        if "filtered" not in genes and (genes.keys() & GENES) - {"family", *WITH_FILTER}:
             options.pop("filtered", None)  # a filtered network would ignore what was asked for
-        uneven = self.uneven and not {"inputs", "spacing", "uneven"} & set(genes)
-        return replace(self, options=options, centre=centre, uneven=uneven)
-
-    def _plain_genomes(self) -> list[Genome]:
-        """The plain embedding, for every family."""
-        taps = self.options["taps"]
-        return [
-            replace(self.centre, family=family, taps=_nearest(taps, 2 if family == "tdnn" else 1))
-            for family in self.options["family"]
-        ]
-
-    def _rich_genomes(self) -> list[Genome]:
-        """Networks that tend to beat the plain embedding: denser, longer, deeper, or linear."""
-        options, averages = (
-            self.options,
-            self.noisy and (self.far_ahead or "filtered" in self.options),
+        return replace(
+            self,
+            options=options,
+            centre=replace(centre, template=templates.get(centre.family)),
+            uneven=self.uneven and not {"inputs", "spacing", "uneven"} & set(genes),
+            templates=templates,
+            fixed=None if self.fixed is None else tuple(dict.fromkeys([*self.fixed, *genes])),
         )
-        genomes = [self._designed(*design) for design in RICH_DESIGNS[: 2 if averages else None]]
-        for inputs, spacing, weights, share in AVERAGING_DESIGNS if averages else ():
-            rollout = min(share * self.lookahead, MAX_FIRST_ROLLOUT)
-            genome = self._designed(inputs, spacing, weights, rollout)
-            genomes.append(replace(genome, leap=min(options["leap"])))
-        filters = [
-            replace(self._designed(*design), filtered=True)
-            for design in FILTER_DESIGNS[: None if self.noisy else 2]
-            if True in options.get("filtered", ())
-        ]
-        if () in options["hidden"]:
-            driven = {"drivers": options["drivers"][-1], "rollout": genomes[-1].rollout}
-            genomes += [
-                replace(genomes[0], hidden=()),
-                replace(genomes[1], hidden=(), **driven),
-            ]
-        genomes += [replace(genomes[0], channels=read) for read in options.get("channels", ())[1:3]]
-        if "harmonics" in options and "lags" in options["seasonal"]:
-            harmonics = _nearest(options["harmonics"], 2)
-            genomes.append(replace(genomes[0], seasonal="lags", harmonics=harmonics))
-        if 0.5 in options["power"]:
-            genomes.append(replace(genomes[1], power=0.5))
-        return [genome for genome in genomes + filters if self._allows(genome)]
 
-    def _designed(self, inputs: float, spacing: float, weights: int, rollout: float) -> Genome:
-        """The nearest genome, for inputs and a spacing in units of the embedding's."""
-        centre, options = self._plain_genomes()[0], self.options
-        genome = replace(
-            centre,
-            inputs=_nearest(options["inputs"], inputs * centre.inputs),
-            spacing=_nearest(options["spacing"], spacing * centre.spacing),
-            leap=max(options["leap"]),
-            rollout=_nearest(options["rollout"], rollout),
-            input_noise=_nearest(options["input_noise"], JITTER * (centre.spacing > 1)),
+    @cached_property
+    def families(self) -> dict[str, dict[str, tuple[Any, ...]]]:
+        """For each family that can be built here, the values that each of its genes may take."""
+        each = {family: self._options_of(family) for family in self.options["family"]}
+        return {family: options for family, options in each.items() if all(options.values())}
+
+    def _options_of(self, family: str) -> dict[str, tuple[Any, ...]]:
+        model = self.templates.get(family) or OURS[family]
+        fixed, taken = (
+            self.options if self.fixed is None else self.fixed,
+            parameters_of(model),
         )
-        wanted = min(weights, self.max_weights)
-        sized = [replace(genome, hidden=hidden) for hidden in options["hidden"]]
-        return min(sized, key=lambda g: abs(np.log(g.rough_size / wanted)) - 0.3 * len(g.hidden))
+        known = {*GENES, *free_settings(model)} - (set(SETTINGS) - taken) - {"family"}
+        options = {gene: values for gene, values in self.options.items() if gene in known}
+        memory = {g: (getattr(model, g),) for g in ("taps", "time_constant") if g in taken}
+        options |= {
+            g: values for g, values in (memory | own_genes(model)).items() if g not in fixed
+        }
+        if family != "mlp":
+            options.pop("filtered", None)
+        if isinstance(model, nets.GammaNetwork):
+            options.pop("leap", None)
+        elif family != "mlp" and "hidden" in options:  # without a layer it would be an MLP
+            options["hidden"] = tuple(filter(None, options["hidden"]))
+        return options
 
     def _allows(self, genome: Genome) -> bool:
-        """Whether the network is of a family asked for, and not too large for the series.
+        """Whether the network is not too large for the series."""
+        return all(size <= most for size, most in zip(_sizes(genome), self._limits, strict=False))
 
-        Nothing that is no larger than the centre is too large, so fixed genes always pass.
-        """
-        genome, centre = genome._expressed(), self.centre._expressed()
-        return (
-            genome.family in self.options["family"]
-            and genome.lags[-1] <= max(self.max_reach, centre.lags[-1])
-            and genome.steps <= max(min(self.lookahead, self.max_reach, MAX_STEPS), centre.steps)
-            and genome.rough_size <= max(self.max_weights, self.centre.rough_size)
-            and genome.rough_cost <= max(MAX_WASHOUT_COST * self.max_weights, centre.rough_cost)
-        )
+    @cached_property
+    def _limits(self) -> list[float]:
+        steps = min(self.lookahead, self.max_reach, MAX_STEPS)
+        limits = self.max_reach, steps, self.max_weights, MAX_WASHOUT_COST * self.max_weights
+        asked = [list(_sizes(genome)) for genome in (self.centre._expressed(), *self.asked)]
+        return list(map(max, limits, *asked))
+
+
+def _sizes(genome: Genome) -> Iterator[float]:
+    """One by one, as the last is slow to find."""
+    yield from (genome.lags[-1], genome.steps, genome.rough_size)
+    yield genome.rough_cost
+
+
+def values_of(gene: str, given: Any) -> list[Any]:
+    """One value, or several."""
+    is_list = isinstance(given, list | range | np.ndarray)
+    listed = (
+        list(given) if is_list or (isinstance(given, tuple) and gene not in TUPLES) else [given]
+    )
+    if not listed:
+        raise ValueError(f"The gene {gene} has no values. Give it at least one.")
+    return listed
 
 
 def _whole(values: Iterable[float]) -> tuple[int, ...]:
     return tuple(sorted({max(round(value), 1) for value in values}))
-
-
-def _nearest(options: Sequence[Any], wanted: float) -> Any:
-    return min(options, key=lambda option: abs(np.log((option + 1e-12) / (wanted + 1e-12))))
 
 
 def _driver_options(count: int, season: float | None) -> tuple[tuple[int, ...], ...]:
@@ -315,9 +312,7 @@ def _channel_options(is_used: Sequence[bool]) -> tuple[tuple[int, ...], ...]:
     return tuple(dict.fromkeys([chosen, *(read for read in wider + near if any(read))]))
 
 
-def _checked(gene: str, value: Any) -> Any:
-    if gene == "family":
-        return as_choice(value, "family", FAMILIES)
+def checked(gene: str, value: Any) -> Any:
     if gene == "seasonal":
         return as_choice(value, "seasonal", SEASONAL)
     if gene in TUPLES:
@@ -327,4 +322,4 @@ def _checked(gene: str, value: Any) -> Any:
         return as_count(value, gene, 0)
     if gene in ("inputs", "spacing", "taps", "rollout", "outputs"):
         return as_count(value, gene)
-    return value
+    return frozen(value)

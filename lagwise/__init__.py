@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lagwise.diagnosis import Diagnosis, Windows, analyze, analyze_windows, denoise
     from lagwise.forecasting import Accuracy, AutoForecaster, ForecastWarning, Validation
     from lagwise.loading import load
+    from lagwise.runs import Comparison, compare_runs
     from lagwise.storage import open_run, save
     from lagwise.tables import Table, Unreadable, read, read_many
 
@@ -20,6 +21,7 @@ _EXPORTS = {
     "diagnosis": ("Diagnosis", "Windows", "analyze", "analyze_windows", "denoise"),
     "forecasting": ("Accuracy", "AutoForecaster", "ForecastWarning", "Validation"),
     "loading": ("load",),
+    "runs": ("Comparison", "compare_runs"),
     "storage": ("open_run", "save"),
     "tables": ("Table", "Unreadable", "read", "read_many"),
 }

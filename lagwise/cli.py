@@ -8,6 +8,7 @@ import lagwise
 from lagwise import terminal
 from lagwise.commands.analyze import analyze
 from lagwise.commands.backtest import backtest
+from lagwise.commands.compare import compare
 from lagwise.commands.coupling import coupling
 from lagwise.commands.denoise import denoise
 from lagwise.commands.forecast import forecast
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # plain help starts in half the time
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (analyze, coupling, denoise, search, forecast, backtest, show):
+for command in (analyze, coupling, denoise, search, forecast, backtest, show, compare):
     app.command()(terminal.plain_failures()(command))
 
 

@@ -13,6 +13,7 @@ from typing import IO, Any
 import dynsys.exports  # noqa: F401 (these load every class that a file may name)
 import lagwise.forecasting  # noqa: F401
 from genetic import codec
+from genetic.user_code import NotImportedError
 from lagwise.storage.model import FORMAT, MAX_BYTES, MAX_JSON_BYTES, VERSION
 from nets import Forecaster
 
@@ -91,7 +92,7 @@ def _opened(file: IO[bytes], name: str) -> Iterator[tuple[zipfile.ZipFile, dict[
                     f"one reads up to version {VERSION}. Upgrade lagwise."
                 )
             yield archive, header
-    except ModelFileError:
+    except (ModelFileError, NotImportedError):
         raise
     except Exception as error:  # damage can surface as almost anything, in three libraries
         raise ModelFileError(

@@ -60,22 +60,35 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
-    stage_name = TextColumn("{task.description:<24}", markup=False)
-    columns = (stage_name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    logged = -LOG_SECONDS
+    stage_name, left = (
+        TextColumn(text, markup=False) for text in ("{task.description:<24}", "{task.fields[left]}")
+    )
+    columns = (stage_name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), left)
+    logged, since = (-LOG_SECONDS, ""), [(time.monotonic(), 0.0)]
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task("Starting", total=1.0)
+        task = bar.add_task("Starting", total=1.0, left="")
 
         def advance(stage: str, done: float) -> None:
             nonlocal logged
-            bar.update(task, description=printable(stage), completed=done)
-            if not console.is_terminal and time.monotonic() - logged >= LOG_SECONDS:
-                logged = time.monotonic()
-                note(f"{done:4.0%} {stage}")
+            since.append((now := time.monotonic(), done))
+            bar.update(task, description=printable(stage), completed=done, left=_left(since))
+            is_news = stage != logged[1] and "error" in stage
+            if not console.is_terminal and (now - logged[0] >= LOG_SECONDS or is_news):
+                logged = now, stage
+                note(", ".join(filter(None, [f"{done:4.0%} {stage}", _left(since)])))
 
         yield advance
+
+
+def _left(reports: Sequence[tuple[float, float]]) -> str:
+    """By the pace of the later half of the reports: the first hold start-up, or work recalled."""
+    (then, before), (now, done) = reports[len(reports) // 2], reports[-1]
+    if not before < done < 1:
+        return ""
+    seconds = (now - then) * (1 - done) / (done - before)
+    return f"{seconds:.0f} s left" if seconds < 120 else f"{seconds / 60:.0f} min left"
 
 
 @contextmanager

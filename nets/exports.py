@@ -14,11 +14,16 @@ from nets.baselines.simple import Naive as Naive
 from nets.baselines.simple import SeasonalNaive as SeasonalNaive
 from nets.baselines.theta import Theta as Theta
 from nets.baselines.weighted_regression import WeightedRegression as WeightedRegression
+from nets.core.graph import Gain as Gain
+from nets.core.graph import Group as Group
+from nets.core.graph import Tap as Tap
+from nets.core.graph import Wiring as Wiring
 from nets.dynamics.forecaster import FilteredNetwork as FilteredNetwork
 from nets.dynamics.noise import Noise as Noise
 from nets.ensemble.committee import Committee as Committee
 from nets.evaluation.backtest import Backtest as Backtest
 from nets.evaluation.backtest import backtest as backtest
+from nets.evaluation.sensitivity import sensitivity as sensitivity
 from nets.local.models import LocalConstant as LocalConstant
 from nets.local.models import LocalLinear as LocalLinear
 from nets.networks.counterpropagation import Counterpropagation as Counterpropagation
@@ -32,6 +37,7 @@ from nets.networks.recurrent import FullyRecurrentNetwork as FullyRecurrentNetwo
 from nets.networks.recurrent import JordanNetwork as JordanNetwork
 from nets.networks.tdnn import TDNN as TDNN
 from nets.polynomial.model import Polynomial as Polynomial
+from nets.regressor import Regressor as Regressor
 from nets.transforms.box_cox import BoxCox as BoxCox
 from nets.transforms.decompose import Decompose as Decompose
 from nets.transforms.deseasonalise import Deseasonalise as Deseasonalise

@@ -8,7 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from genetic.effort import EFFORTS, Effort
+from genetic import Effort
+from genetic.evolution import EFFORTS
 from lagwise.report.page import Picture
 from nets.dynamics import fitting
 

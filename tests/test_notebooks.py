@@ -8,7 +8,8 @@ import pytest
 from matplotlib import pyplot
 from nbclient import NotebookClient
 
-from genetic.effort import EFFORTS, Effort
+from genetic import Effort
+from genetic.evolution import EFFORTS
 
 *NOTEBOOKS, LAST = sorted((Path(__file__).parents[1] / "analysis_notebooks").glob("*.ipynb"))
 # The same calls, on less data.

@@ -61,6 +61,7 @@ class Runner:
     executor: Executor | None = None
     progress: Progress | None = None
     journal: Journal | None = None
+    tag: str = ""  # in each task's key, before the name of its series
 
     def __post_init__(self) -> None:
         if self.out is not None and not self.journal and Path(self.out, JOURNAL).exists():
@@ -80,11 +81,11 @@ class Runner:
 
     def _outcomes(self, tasks: Tasks) -> dict[str, Outcome]:
         """Each series' files are written and let go as it finishes."""
-        folders, finished = series_folders(tasks), count(1)
+        folders, finished, prefix = series_folders(tasks), count(1), f"series {self.tag}"
 
         def keep(key: str, outcome: Outcome) -> Outcome:
             if outcome.files and self.out is not None:
-                write(Path(self.out, folders[key.removeprefix("series ")]), outcome.files)
+                write(Path(self.out, folders[key.removeprefix(prefix)]), outcome.files)
             return replace(outcome, files={}, has_page="report.html" in outcome.files)
 
         def report(_: Outcome) -> None:
@@ -92,8 +93,8 @@ class Runner:
             if self.progress:
                 self.progress(f"{done} of {len(tasks)} series", done / len(tasks))
 
-        keyed = {f"series {name}": partial(_guarded, task) for name, task in tasks.items()}
-        left = len(tasks) - len(self.journal.keys("series ") if self.journal else ())
+        keyed = {prefix + name: partial(_guarded, task) for name, task in tasks.items()}
+        left = len(tasks) - len(self.journal.keys(prefix) if self.journal else ())
         with nullcontext(self.executor) if self.executor else local_pool(self.n_jobs, left) as pool:
             outcomes = Workers(pool, self.journal).run(keyed, report, keep=keep)
         return dict(zip(tasks, outcomes.values(), strict=True))

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,9 @@ from typing import Any
 from sklearn.base import clone
 
 from dynsys.quiet import silenced
+from genetic import Evolution
+from genetic.journal import Journal
+from genetic.resumption import is_shorter
 from genetic.workers import Progress
 from lagwise.batch.forecast import Forecast, forecast
 from lagwise.batch.reports import subtitle
@@ -23,7 +25,6 @@ from lagwise.report.page import versions
 from lagwise.report.paper import figure_files
 from lagwise.report.repeats import merged
 from lagwise.storage.files import Files, as_json, write
-from lagwise.storage.folder import journal_of
 from lagwise.storage.model import pack, save_many
 from lagwise.tables import Table, Unreadable
 from lagwise.text import as_csv
@@ -63,7 +64,7 @@ def search_many(
         A series that fails is named in `failed`, and the rest go on.
     """
     auto._check_settings()
-    tables, settings = as_tables(source), auto._settings()
+    tables, settings = as_tables(source), auto._told()
     copy = clone(auto).set_params(n_jobs=1, executor=None, progress=None, folder=None)
     folders = {} if out is None else series_folders(table.name for table in tables)
     homes = {name: Path(out or "", folder) for name, folder in folders.items()}
@@ -73,9 +74,11 @@ def search_many(
         own = clone(copy).set_params(folder=None if executor else homes.get(table.name))
         job = partial(_outcome, auto=own, with_files=bool(homes), with_page=len(homes) <= MAX_PAGES)
         tasks |= tasks_for([table], job)
-    identity = {"data": _fingerprint(tables), **settings, "series": len(tables)}
-    with nullcontext() if out is None else journal_of(Path(out), identity) as journal:
-        runner = Runner(out, n_jobs, executor, progress, journal)
+    with auto._claimed(
+        out, lambda: {"data": _fingerprint(tables), "series": len(tables)}
+    ) as journal:
+        length = _length(auto, journal) if journal else ""
+        runner = Runner(out, n_jobs, executor, progress, journal, length)
         batch = runner.run(tasks, "Forecasts", "forecast.csv", settings)
         if out is not None:
             models = {
@@ -90,6 +93,20 @@ def search_many(
             }
             write(Path(out), {"summary.json": as_json(summary)})
     return batch
+
+
+def _length(auto: AutoForecaster, journal: Journal) -> str:
+    """Tells the outcomes of a longer search from those that the journal has of a shorter one."""
+    wanted, had = auto._evolution, journal.recall(["length"]).get("length")
+    if not journal.is_current:
+        return ""
+    if had and is_shorter(wanted, had, had.generations or 0):
+        raise ValueError(
+            f"{journal.path.parent} holds a longer search, with generations={had.generations} and "
+            f"work={had.work}. It is left as it is. Ask for more, or use another folder."
+        )
+    journal.record("length", Evolution(generations=wanted.generations, work=wanted.work))
+    return f"with work {wanted.work}: " if wanted.work else f"of {wanted.generations} generations: "
 
 
 def search(table: Table, auto: AutoForecaster) -> Forecast:
@@ -142,11 +159,12 @@ def _summary(
         "answer": wording.summary(auto),
         "warnings": [*table.warnings, *result.warnings],
         "accuracy": auto.accuracy_.to_dict(),
-        "committee": auto.search_.winners.to_dict("records"),
+        "committee": auto.search_.winners.astype({"id": float}).to_dict("records"),
         "combination": auto.committee_.method,
+        "families": auto.search_.families.astype({"id": float}).to_dict("index"),
         "networks_tried": len(auto.search_.candidates),
         "diagnosis": auto.diagnosis_.to_dict() if auto.diagnosis_ else None,
-        "settings": {**settings, **{k: v for k, v in auto._settings().items() if v is not None}},
+        "settings": {**settings, **auto._told()},
         "versions": versions(),
     }
 

@@ -24,6 +24,7 @@ def forecast(
     append: bool = switch("--append", "FILE holds new rows, which continue the model's series."),
     update: bool = switch("--update", "Append them, refit the members, and save MODEL."),
     out: Path | None = flag("DIR", "For many series: write an index page here."),
+    modules: shared.Imports = None,
 ) -> None:
     """Print a saved model's forecast, with its intervals, as CSV."""
     import lagwise
@@ -33,6 +34,7 @@ def forecast(
     from lagwise.loading import Models
     from nets.base import as_horizon
 
+    shared.import_all(modules)
     append, levels = append or update, as_levels(shared.numbers(level, "--level") or 0)
     if append and file is None:
         raise ValueError("--append and --update need the new rows. Name their FILE after MODEL.")

@@ -17,13 +17,11 @@ if TYPE_CHECKING:
 
     Tables = Table | list[Table | Unreadable]
 
-File = Annotated[
-    str,
-    typer.Argument(
-        metavar="FILE",
-        help="A table, - for standard input, or example:laser (nickel, gas, lorenz, ...).",
-    ),
-]
+FILE = typer.Argument(
+    metavar="FILE",
+    help="A table, - for standard input, or example:laser (nickel, gas, lorenz, ...).",
+)
+File = Annotated[str, FILE]
 Horizon = Annotated[int, typer.Option(metavar="H", help="The steps to forecast.")]
 Season = Annotated[
     str | None,
@@ -35,10 +33,9 @@ Holidays = Annotated[
     str | None,
     typer.Option(metavar="COUNTRY", help="Allow for its public holidays, as in US or DE-BY."),
 ]
-Effort = Annotated[
-    Literal["quick", "standard", "thorough"],
-    typer.Option(help="Of a search: about 5 seconds, 15 seconds or 2 minutes on 1,000 points."),
-]
+Level = Literal["quick", "standard", "thorough"]
+EFFORT = typer.Option(help="Of a search: about 5 seconds, 15 seconds or 2 minutes on 1,000 points.")
+Effort = Annotated[Level, EFFORT]
 Seed = Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -49,6 +46,17 @@ Figures = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
 ]
+Imports = Annotated[
+    list[str] | None,
+    typer.Option("--import", metavar="FILE", help="The file or module of a family of your own."),
+]
+
+
+def import_all(modules: list[str] | None) -> None:
+    for name in modules or ():
+        from lagwise.storage.imports import module_of
+
+        module_of(name)
 
 
 def numbers(listed: str | None, flag: str) -> float | list[float] | None:

@@ -136,7 +136,10 @@ def score(
 
 def floor_of(history: Recording, search: SearchResult) -> Any:
     """Zero for each channel that was never negative, unless an exact law carries it through."""
-    is_exact = min(member.error for member in search.members) < 1e4 * EXACT
+    holdout, errors = replace(search.holdout, fitness=None), [m.error for m in search.members]
+    if search.holdout.fitness is not None:  # its errors are on another scale
+        errors = [holdout.error(holdout.forecasts(search.holdout_committee))]
+    is_exact = min(errors) < 1e4 * EXACT
     return np.where((np.nanmin(history.y, axis=0) >= 0) & (not is_exact), 0.0, -np.inf)[()]
 
 

@@ -1,49 +1,58 @@
 """From a series to a forecast with no settings: diagnose, plan, search, calibrate, score."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from os import PathLike
-from typing import Any, Self
+from pathlib import Path
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from dynsys.checks import as_choice, as_count
 from dynsys.recording import Recording
 from dynsys.result import Axes
 from dynsys.series import Floats, Integers
-from genetic import Effort, Search, SearchResult, Space
-from genetic.effort import as_effort
-from genetic.fitness import split_before
+from genetic import Evolution, Search, SearchResult, Space
+from genetic.contract import check_families
+from genetic.effort import Level, as_evolution
+from genetic.family import Family
+from genetic.journal import Journal
 from genetic.refit import refitted
+from genetic.search import Callback
+from genetic.user_code import path_of
 from genetic.workers import Progress, Workers
 from lagwise.diagnosis import Diagnosis, analyze
 from lagwise.forecasting import cautions, wording
 from lagwise.forecasting.accuracy import floor_of, score
 from lagwise.forecasting.drivers import future_drivers
+from lagwise.forecasting.job import Job, known_part
+from lagwise.forecasting.job_file import JOB, identity_of, job_of, located, write_job
 from lagwise.forecasting.levels import Levels, as_levels, by_step, forecast_table
-from lagwise.forecasting.plan import Plan, plan_search
 from lagwise.forecasting.report import write_report
 from lagwise.forecasting.uncertainty import calibrate
 from lagwise.forecasting.validation import Validation, validate
 from lagwise.report.charts import draw_fan
-from lagwise.storage.folder import claimed
+from lagwise.storage.folder import JOURNAL, claimed, differences, fingerprint
 from lagwise.storage.model import save
 from lagwise.tables.door import observe
 from nets import Committee
 from nets.base import Joint, as_horizon, require_length
+from nets.core.blas import single_threaded_blas
 from nets.inputs.continuation import extended
 from nets.transforms.holiday_effects import check_country, require_dates
 from nets.transforms.seasons import Seasons, as_seasons
 
 MIN_POINTS = 6
 MIN_POINTS_TO_DIAGNOSE = 30
-FINAL_SHARE = 0.12
+LOCAL = ("executor", "progress", "callback", "folder")  # these belong to one machine
+ANY_SPACE = Space.sized(1, 1, samples=MIN_POINTS)  # to check settings by, before the diagnosis
 MAX_SIMULATED = 10**8  # values; a typing error would fill the memory
 
 
@@ -71,10 +80,13 @@ class AutoForecaster(Joint):
     holidays : str, optional
         A country such as "US", or a region such as "DE-BY", whose public holidays move the series.
         It needs dates. The future's holidays are filled in.
-    families : list of str, optional
-        Evolve only these, of "mlp", "tdnn", "gamma", "jordan", "elman", "laguerre", "recurrent".
+    evolution : genetic.Evolution, optional
+        Settings that go before those of the effort: population, generations, rates, fitness.
+    families : list, optional
+        Evolve only these: of "mlp", "tdnn", "gamma", "jordan", "elman", "laguerre", "recurrent";
+        subclasses of `nets.Network`; and scikit-learn regressors.
     genes : dict, optional
-        A value, or a list of values, for any gene of `genetic.Genome`.
+        A value, or a list of values, for any gene of `genetic.Genome` or setting of a family.
     networks_only : bool
         Keep baselines and local models out of the committee.
     algorithm : "nsga2", "generational" or "random"
@@ -84,11 +96,14 @@ class AutoForecaster(Joint):
     dt : float
         The time between values, for the units of the diagnosis. At 1, the series' own is used.
     folder : path, optional
-        Keep a journal here. A fit that was stopped then carries on where it was.
+        Keep a journal and a job.toml here. A fit that was stopped then carries on where it was.
     executor : concurrent.futures.Executor, optional
         Trains the candidates, in place of local threads.
     progress : function, optional
         Called with the stage's name and the share that is done.
+    callback : function, optional
+        Called after each generation with the `genetic.SearchRecord` so far. If it returns True the
+        search stops there.
 
     Attributes
     ----------
@@ -118,12 +133,13 @@ class AutoForecaster(Joint):
 
     horizon: int = 1
     season: Seasons = None
-    effort: str | Effort = "standard"
+    effort: Level = "standard"
     random_state: int | None = 0
     n_jobs: int | None = None
     _: KW_ONLY
     holidays: str | None = None
-    families: Sequence[str] | None = None
+    evolution: Evolution | None = None
+    families: Sequence[Family] | None = None
     genes: Mapping[str, Any] | None = None
     networks_only: bool = False
     algorithm: str = "nsga2"
@@ -132,6 +148,9 @@ class AutoForecaster(Joint):
     folder: str | PathLike[str] | None = None
     executor: Executor | None = None
     progress: Progress | None = None
+    callback: Callback | None = None
+
+    _source = cast(Mapping[str, Any], {})  # the file and how it was read, for job.toml
 
     @property
     def seasons_(self) -> tuple[float, ...]:
@@ -158,9 +177,38 @@ class AutoForecaster(Joint):
             label changes.
         """
         recording = observe(y, X, trials).warned(cautions.ForecastWarning)
-        self._learn(recording)._label(recording)
-        cautions.issue(self.warnings_)
-        return self
+        if isinstance(y, str | PathLike):
+            is_whole = X is None and trials is None
+            self._source = {"file": located(str(y))} if is_whole else {}
+        return self._learn(recording)._label(recording)._warned()
+
+    def extend(self, generations: int) -> Self:
+        """Search on from where the search ended, and choose the committee again.
+
+        Nothing is trained twice, and the result is that of one search of the whole length, to
+        which `evolution` is then set.
+
+        Parameters
+        ----------
+        generations : int
+            How many to add. A generation that the budget cut short is completed first.
+        """
+        self._require_fitted()
+        found, more = self.search_, as_count(generations, "generations")
+        if not isinstance(job := found.job, Job) or found.seed is None:
+            raise ValueError("An earlier release ran this search, so it cannot go on. Fit anew.")
+        if changed := differences(job.forecaster._identity(), self._identity()):
+            raise ValueError(f"The settings have changed since the search: {changed}. Fit anew.")
+        longer, total = clone(self), found.generations + more
+        longer.evolution = replace(self.evolution or Evolution(), generations=total, work=None)
+        with single_threaded_blas(), longer._workers(job.recording, is_new=False) as workers:
+            job = replace(job, forecaster=longer._bare())
+            longer._finish(job, longer._search(job, workers, found), workers)
+            if len(self.training_) > len(job.recording):  # it has been updated since
+                longer._refit(longer.committee_, self.training_, replace(workers, journal=None))
+        for name, value in vars(longer).items():
+            setattr(self, name, value)
+        return self._warned()
 
     def predict(
         self,
@@ -337,7 +385,7 @@ class AutoForecaster(Joint):
         stale = [*self._about_horizon(self.horizon)]
         noted += [*(w for w in self.warnings_ if w not in stale), *self._about_horizon(horizon)]
         table = forecast_table(self, horizon, X=X)
-        write_report(self, table, self.validate(), noted, self._settings(), path, figures)
+        write_report(self, table, self.validate(), noted, self._told(), path, figures)
 
     def validate(self) -> Validation:
         """Run the committee freely and compare it with the data; test its held-out residuals."""
@@ -375,39 +423,61 @@ class AutoForecaster(Joint):
         return draw_fan(pd.Series(past.y, self.index_, name=name), table, ax)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Workers, callbacks and folders belong to this machine, so they are not stored."""
-        return {**super().__getstate__(), "executor": None, "progress": None, "folder": None}
+        state = {**super().__getstate__(), **dict.fromkeys(LOCAL)}
+        return {name: value for name, value in state.items() if name != "_source"}
 
     def __sklearn_clone__(self) -> Self:
         settings = self.get_params(deep=False)
-        shared = {name: settings.pop(name) for name in ("executor", "progress")}
+        shared = {name: settings.pop(name) for name in (*LOCAL, "evolution")}
         return type(self)(**deepcopy(settings), **shared)
 
     def _fit(self, history: Recording) -> None:
         with self._workers(history) as workers:
-            known = history[: split_before(history, FINAL_SHARE)]
-            self.diagnosis_ = self._diagnose(known, workers)
-            plan = self._plan(known)
-            self.search_ = self._search(plan, known, workers)
-            self.uncertainty_ = calibrate(self.search_, plan, history, self.horizon)
-            self.accuracy_ = score(self.search_, plan.rules, history, self.horizon)
-            self._refit(self.search_.committee, history, workers)
-        self._seasons = plan.seasons
+            job = Job(self._bare(), history, self._diagnose(known_part(history), workers))
+            self._finish(job, self._search(job, workers), workers)
+
+    def _finish(self, job: Job, found: SearchResult, workers: Workers) -> None:
+        """From the members that were chosen to a forecaster."""
+        self._report("Scoring and refitting", 0.95)
+        history, plan = job.recording, job.plan
+        self.diagnosis_, self._seasons = job.diagnosis, plan.seasons
+        self.search_ = replace(found, committee=plan.calendar.seat(found.committee, job.known))
+        self.uncertainty_ = calibrate(self.search_, plan, history, self.horizon)
+        self.accuracy_ = score(self.search_, plan.rules, history, self.horizon)
+        self._refit(self.search_.committee, history, workers)
+        if workers.journal and workers.journal.is_current:
+            workers.journal.record(f"accuracy, of {len(found.candidates)}", self.accuracy_)
         self.warnings_ = tuple(self._cautions(history))
         self._report("Done", 1.0)
 
     @contextmanager
-    def _workers(self, history: Recording) -> Iterator[Workers]:
+    def _workers(self, history: Recording, is_new: bool = True) -> Iterator[Workers]:
         """Bad input is refused before any work is done or any folder is claimed."""
         self._check_settings()
         require_length(self, history, MIN_POINTS)
         if self.holidays is not None:
             require_dates(history)
+        if is_new and not (self.folder and Path(self.folder, JOURNAL).exists()):
+            check_families(self._search_in(ANY_SPACE).space, is_stored=self.folder is not None)
         with (
-            claimed(self.folder, history, self._settings()) as journal,
+            self._claimed(self.folder, lambda: {"data": fingerprint(history)}) as journal,
             Workers.start(self.n_jobs, self.executor, journal) as workers,
         ):
             yield workers
+
+    @contextmanager
+    def _claimed(self, folder: Any, data: Callable[[], dict[str, Any]]) -> Iterator[Journal | None]:
+        """The folder's journal. Its job.toml is replaced only once a longer search has ended."""
+        job = {**self._source, **job_of(self.get_params(deep=False))} if folder else {}
+        with claimed(folder, data, self._identity(), self._settings()) as journal:
+            if folder and not Path(folder, JOB).exists():
+                write_job(Path(folder), job)
+            yield journal
+            if folder:
+                write_job(Path(folder), job)
+
+    def _identity(self) -> dict[str, Any]:
+        return identity_of(self.get_params(deep=False))
 
     def _diagnose(self, known: Recording, workers: Workers) -> Diagnosis | None:
         self._report("Diagnosing", 0.0)
@@ -419,32 +489,44 @@ class AutoForecaster(Joint):
         task = partial(analyze, alone, None if self.dt == 1 else self.dt)
         return workers.run({"diagnosis": task})["diagnosis"]
 
-    def _plan(self, known: Recording) -> Plan:
-        settings = self.horizon, self.season, self.holidays, self.effort
-        return plan_search(self.diagnosis_, known, *settings)
-
-    def _search(self, plan: Plan, known: Recording, workers: Workers) -> SearchResult:
-        search = self._search_in(plan.space)
+    def _search(
+        self, job: Job, workers: Workers, earlier: SearchResult | None = None
+    ) -> SearchResult:
+        search = self._search_in(job.plan.space)
         if not self.networks_only:
-            search = replace(search, baselines=plan.baselines, defaults=plan.defaults)
-        found = search._run(plan.calendar.ordinary(known), workers)
-        self._report("Scoring and refitting", 0.95)
-        return replace(found, committee=plan.calendar.seat(found.committee, known))
+            search = replace(search, baselines=job.plan.baselines, defaults=job.plan.defaults)
+        if earlier:
+            search = replace(search, random_state=earlier.seed)
+        return search._run(job.searched, workers, job, earlier)
 
     def _search_in(self, space: Space) -> Search:
-        space = space.fix(**(self.genes or {}))
+        families = {} if self.families is None else {"family": self.families}
         return Search(
-            space if self.families is None else space.fix(family=self.families),
+            space.fix(**{**(self.genes or {}), **families}),
             self.effort,
+            evolution=self.evolution,
             algorithm=self.algorithm,
             time_limit=self.time_limit,
             random_state=self.random_state,
             n_jobs=self.n_jobs,
             progress=lambda stage, done: self._report(stage, 0.05 + 0.95 * done),
+            callback=self.callback,
         )
 
+    @property
+    def _evolution(self) -> Evolution:
+        return as_evolution(self.effort, self.evolution, self.algorithm)
+
+    def _bare(self) -> Self:
+        return clone(self).set_params(**dict.fromkeys(LOCAL))
+
+    def _warned(self) -> Self:
+        cautions.issue(self.warnings_)
+        return self
+
     def _refit(self, committee: Committee, history: Recording, workers: Workers) -> None:
-        self.committee_ = refitted(committee, history, as_effort(self.effort), workers)
+        tried = len(self.search_.candidates)
+        self.committee_ = refitted(committee, history, self._evolution, workers, tried)
         self.warmup_, self.floor_ = self.committee_.warmup_, floor_of(history, self.search_)
 
     def _forecast(self, history: Recording, origins: Integers, horizon: int) -> Floats:
@@ -464,18 +546,24 @@ class AutoForecaster(Joint):
         as_seasons(self.season)
         if self.holidays is not None:
             check_country(self.holidays)
-        self._search_in(Space.sized(1, 1, samples=MIN_POINTS))._check_settings()
+        self._search_in(ANY_SPACE)._check_settings()
 
     def _settings(self) -> dict[str, Any]:
         """The settings that decide the result."""
-        aside = ("n_jobs", "executor", "progress", "folder", "time_limit")
-        return {name: value for name, value in self.get_params().items() if name not in aside}
+        aside = (*LOCAL, "n_jobs", "time_limit")
+        return {name: value for name, value in self.get_params(False).items() if name not in aside}
+
+    def _told(self) -> dict[str, Any]:
+        """The settings, as a report lists them."""
+        job = job_of(self.get_params(deep=False), path_of)
+        return {key.replace("seed", "random_state"): v for key, v in job.items()} | {"dt": self.dt}
 
     def _cautions(self, history: Recording) -> Iterator[str]:
         yield from cautions.about_channels(history)
         yield from self._about_horizon(self.horizon)
         yield from cautions.about_seasons(self.seasons_, history.count)
         yield from cautions.about_fit(self.accuracy_, self.search_.ran_out_of_time)
+        yield from self.search_.notes
 
     def _about_horizon(self, horizon: int) -> Iterator[str]:
         tested = self.uncertainty_.tested

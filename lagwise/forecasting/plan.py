@@ -6,8 +6,8 @@ import numpy as np
 
 import nets
 from dynsys.recording import Recording
-from genetic import Effort, Holdout, Space
-from genetic.effort import as_effort
+from genetic import Holdout, Space
+from genetic.effort import Level, as_evolution
 from lagwise.diagnosis import Diagnosis
 from lagwise.forecasting.baselines import MIN_DRIVEN, baselines_for, local_models, naive_lags
 from lagwise.forecasting.seasons import rule_name, seasons_of
@@ -40,7 +40,7 @@ def plan_search(
     horizon: int,
     season: Seasons = None,
     holidays: str | None = None,
-    effort: str | Effort = "standard",
+    effort: Level = "standard",
 ) -> Plan:
     """`diagnosis` is None for a series too short to have one. The rest is as `AutoForecaster`'s."""
     seasons = seasons_of(known, diagnosis) if season is None else as_seasons(season)
@@ -83,7 +83,7 @@ def plan_search(
     if history.count >= MIN_LOCAL and not trend and len(seasons) < 2:
         is_flow = deterministic and history.channels == 1 and history.trials is None
         spacing = space.centre.spacing if is_flow else 1
-        baselines += local_models(spacing, as_effort(effort).local_models)
+        baselines += local_models(spacing, as_evolution(effort).local_models or 1)
         if deterministic is not False and (history.channels > 1 or not space.noisy):
             baselines.append(nets.Polynomial())
     rules = {lag: rule_name(lag, dates) for lag in lags}

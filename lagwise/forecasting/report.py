@@ -13,6 +13,7 @@ from dynsys.result import Axes
 from dynsys.timeaxis.calendar import as_dates
 from dynsys.timeaxis.spacing import moment
 from genetic.candidate import network_of
+from genetic.criteria import label_of
 from lagwise.diagnosis.section import evidence, methods_section
 from lagwise.forecasting import wording
 from lagwise.forecasting.accuracy import COMMITTEE
@@ -173,11 +174,14 @@ def _diagnosis(auto: Fitted, series: list[pd.Series], name: str, told: Sequence[
 
 def _committee(auto: Fitted) -> Section:
     search = auto.search_
-    winners = search.winners.drop(columns="evolved").rename(columns={"aic": "AIC", "mdl": "MDL"})
+    winners = search.winners.drop(columns=["evolved", "id"]).rename(
+        columns={"aic": "AIC", "mdl": "MDL"}
+    )
+    fitness = search.holdout.fitness
+    measure = f": {label_of(fitness)}" if fitness else ", in standard deviations"
     listing = listing_of(
         winners.assign(weight=[f"{weight:.0%}" for weight in winners.weight]),
-        "The members of the committee. The error is the one that they were chosen by, in standard "
-        "deviations.",
+        f"The members of the committee. The error is the one that they were chosen by{measure}.",
     )
     pictures = [
         Picture(
@@ -191,7 +195,14 @@ def _committee(auto: Fitted) -> Section:
             "The line is the Pareto front. Rings mark the networks on the committee.",
             search.plot,
         ),
+        Picture(
+            "The families",
+            "Each line is a family's best network so far. Larger dots are more candidates.",
+            search.plot_families,
+        ),
     ]
+    table = search.families.rename(columns={"name": "best network"}).drop(columns=["id", "share"])
+    families = listing_of(table.reset_index(), "Each family's best, and the work that it got.")
     members = zip(search.members, auto.committee_.members_, auto.committee_.weights_, strict=True)
     drawings = [
         Picture(
@@ -200,10 +211,10 @@ def _committee(auto: Fitted) -> Section:
             network_of(member).plot,
         )
         for candidate, member, weight in members
-        if candidate.genome
+        if candidate.genome and hasattr(network_of(member), "plot")
     ]
-    shown = pictures if search.best_network else []
-    return Section("How the forecast is made", wording.makers(auto), [listing], shown, drawings)
+    shown, listings = (pictures, [listing, families]) if search.best_network else ([], [listing])
+    return Section("How the forecast is made", wording.makers(auto), listings, shown, drawings)
 
 
 def _long_run(validation: Validation) -> Section:

@@ -4,8 +4,9 @@ import hashlib
 import logging
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,33 +25,42 @@ JOURNAL, LOCK = "journal.sqlite", "job.lock"
 
 @contextmanager
 def claimed(
-    folder: str | PathLike[str] | None, history: Recording, settings: Mapping[str, Any]
+    folder: str | PathLike[str] | None,
+    data: Callable[[], Mapping[str, Any]],
+    identity: Mapping[str, Any],
+    settings: Mapping[str, Any],
 ) -> Iterator[Journal | None]:
-    """The journal of the run on this data with these settings; None if there is no folder."""
+    """Lock the folder and open its journal, unless that belongs to another run.
+
+    A run is known by its `data` and its `identity`. An earlier release knew it by its `settings`.
+    """
     if folder is None:
         yield None
         return
     if settings["random_state"] is None:
         raise ValueError("A run with no seed cannot be resumed. Set random_state, or drop folder.")
-    with journal_of(Path(folder), {"data": fingerprint(history), **settings}) as journal:
-        yield journal
-
-
-@contextmanager
-def journal_of(folder: Path, identity: Mapping[str, Any]) -> Iterator[Journal]:
-    """Lock the folder and open its journal, unless that belongs to another run."""
-    identity = {name: str(value) for name, value in identity.items()}
+    if seed_folders(folder := Path(folder)):
+        raise ValueError(f"{folder} holds a job of several seeds. Give --seeds, or another folder.")
     with locked(folder), Journal(folder / JOURNAL) as journal:
-        stored = journal.recall(["run"])
-        if "run" not in stored:
+        if (stored := journal.recall(["run"]).get("run")) is None:
             journal.record("lagwise", __version__)
-            journal.record("run", identity)
-        elif differences := _differences(stored["run"], identity):
+            journal.record(
+                "run", {key: str(value) for key, value in {**data(), **identity}.items()}
+            )
+        elif told := differences(
+            stored, {**data(), **(identity if "seed" in stored else settings)}
+        ):
             raise ValueError(
-                f"{folder} holds another run: {'; '.join(differences)}. It is left as it is. "
-                "Use another folder, or delete this one to start afresh."
+                f"{folder} holds another run: {told}. It is left as it is. Use another folder, or "
+                "delete this one to start afresh."
             )
         yield journal
+
+
+def seed_folders(folder: Path) -> list[Path]:
+    """The runs of `lagwise search --seeds`."""
+    found = (path.parent for path in folder.glob(f"seed-*/{JOURNAL}"))
+    return sorted(found, key=lambda path: (len(path.name), path.name))
 
 
 @contextmanager
@@ -77,7 +87,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def open_run(folder: str | PathLike[str]) -> SearchRecord:
-    """The history, front and winners of a finished, stopped or running search.
+    """A finished, stopped or running search, to explore as `AutoForecaster.search_` is.
 
     Parameters
     ----------
@@ -90,6 +100,9 @@ def open_run(folder: str | PathLike[str]) -> SearchRecord:
         A `genetic.SearchResult` if the search is finished.
     """
     path = Path(folder) / JOURNAL
+    if seeds := seed_folders(Path(folder)):
+        raise ValueError(f"{folder} holds several seeds. Name one, such as {seeds[0]}.")
+    import_module("lagwise.loading")  # which has every class that a journal may name
     if not path.is_file():
         raise ValueError(f"{folder} holds no search. Name the folder that was given as --out.")
     with Journal(path, read_only=True) as journal:
@@ -134,11 +147,11 @@ def _can_lock(folder: Path) -> bool:
     return True
 
 
-def _differences(stored: Mapping[str, str], wanted: Mapping[str, str]) -> list[str]:
+def differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     """A setting that an earlier release lacked counts as None, and 12.0 counts as 12."""
-    pairs = {name: (stored.get(name, "None"), wanted.get(name, "None")) for name in wanted}
-    return [
+    pairs = {name: (str(stored.get(name)), str(wanted[name])) for name in wanted}
+    return "; ".join(
         f"its {name.replace('random_state', 'seed')} is {old}, not {new}"
         for name, (old, new) in pairs.items()
         if old.removesuffix(".0") != new.removesuffix(".0")
-    ]
+    )

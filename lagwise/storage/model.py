@@ -25,7 +25,7 @@ def save(model: Forecaster, path: str | PathLike[str]) -> None:
     Parameters
     ----------
     model : nets.Forecaster
-        Any fitted forecaster of lagwise's own.
+        Any fitted forecaster. Of a user's own class, the file holds the name and the numbers.
     path : path
         The file to write. One that is there is replaced whole, or not at all.
     """

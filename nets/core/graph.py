@@ -29,7 +29,7 @@ MU_MARGIN = 1e-3
 
 
 class Group(IntEnum):
-    """Parameters that share a weight decay."""
+    """Weights that share a decay: those of the `LINEAR` skip, the `HIDDEN` and `OUTPUT` layers."""
 
     LINEAR = 0  # the skip connection
     HIDDEN = 1
@@ -39,12 +39,28 @@ class Group(IntEnum):
 
 
 class Tap(NamedTuple):
+    """The value of a unit, some steps ago.
+
+    Parameters
+    ----------
+    unit : int
+        The unit that is read.
+    delay : int
+        How many steps ago. At 0 the unit must run before the one that reads it.
+    """
+
     unit: int
     delay: int = 0
 
 
 class Gain(NamedTuple):
-    """A filter's weight: constant + linear * mu + root * sqrt(mu * (2 - mu))."""
+    """A filter's weight: constant + linear * mu + root * sqrt(mu * (2 - mu)).
+
+    Parameters
+    ----------
+    constant, linear, root : float
+        The three coefficients. mu is the filter's `Wiring.memory_parameter`.
+    """
 
     constant: float = 0.0
     linear: float = 0.0
@@ -131,7 +147,16 @@ class Graph:
 class Wiring:
     """Builds a graph and draws its first weights. Units run in the order they are added.
 
-    `values` holds the unit of each channel, and `labels` their names.
+    A family's hooks are handed one. Its `values` hold the unit of each channel.
+
+    Parameters
+    ----------
+    drivers : int
+        The inputs beside the channels.
+    rng : numpy.random.Generator
+        Draws the first weights.
+    labels : list
+        The names of the channels.
     """
 
     def __init__(
@@ -146,6 +171,15 @@ class Wiring:
         self._groups: list[Group] = []
 
     def units(self, count: int, squashed: bool = False) -> list[int]:
+        """Add units, and return their numbers.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        squashed : bool
+            Whether they apply tanh. Otherwise they are linear, as filters and contexts are.
+        """
         first = len(self._incoming)
         self._incoming += [[] for _ in range(count)]
         self._squashed += [squashed] * count
@@ -154,19 +188,63 @@ class Wiring:
     def connect(
         self, units: Sequence[int], taps: Sequence[Tap], group: Group, spread: float
     ) -> None:
-        """Join every tap to every unit, with weights whose sum has about this `spread`."""
+        """Join every tap to every unit, by learned weights.
+
+        Parameters
+        ----------
+        units : list of int
+            The units that read.
+        taps : list of Tap
+            What they read.
+        group : Group
+            The weights with which these share a decay.
+        spread : float
+            About the size of the sum of a unit's first weights.
+        """
         for unit in units:
             drawn = self._rng.normal(0.0, spread / np.sqrt(len(taps) or 1), len(taps))
             for tap, weight in zip(taps, drawn, strict=True):
                 self.link(unit, tap, Gain(linear=1.0), self._parameter(weight, group))
 
     def link(self, unit: int, tap: Tap, gain: Gain, parameter: int = FIXED) -> None:
+        """Add one connection whose weight is fixed, or follows a memory parameter.
+
+        Parameters
+        ----------
+        unit : int
+            The unit that reads.
+        tap : Tap
+            What it reads.
+        gain : Gain
+            The weight.
+        parameter : int, optional
+            What `memory_parameter` returned, if the gain depends on it.
+        """
+        if not 0 <= tap.unit < (len(self._incoming) if tap.delay > 0 else unit) or tap.delay < 0:
+            raise ValueError(
+                f"Unit {unit} cannot read {tap}: that value does not exist yet. A connection that "
+                "runs backwards needs a delay of 1 or more."
+            )
         self._incoming[unit].append((tap, parameter, gain))
 
     def memory_parameter(self, mu: float) -> int:
+        """Add a learned mu, which stays between 0 and 2, for `link`.
+
+        Parameters
+        ----------
+        mu : float
+            Where it starts.
+        """
         return self._parameter(logit((mu - MU_MARGIN) / (2 - 2 * MU_MARGIN)), Group.MEMORY)
 
     def finish(self, outputs: Sequence[int]) -> tuple[Graph, Floats]:
+        """The graph and its first weights. `Network` calls this, after the hooks.
+
+        Parameters
+        ----------
+        outputs : list of int
+            The output units.
+        """
         taps, parameters, gains = zip(*(e for unit in self._incoming for e in unit), strict=True)
         source, delay = np.array(taps, dtype=np.int64).T.copy()
         first = np.cumsum([0, *map(len, self._incoming)], dtype=np.int64)

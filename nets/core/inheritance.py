@@ -68,7 +68,7 @@ def _links(network: Trained) -> dict[Link, int]:
     names: list[Hashable] = list(range(edges.inputs))
     for unit in range(edges.inputs, len(edges.squashed)):
         if edges.squashed[unit]:
-            names.append(next(hidden))
+            names.append(next(hidden, ("a family's own", unit)))
         elif unit in outputs:
             names.append(("output", unit - edges.output))
         else:

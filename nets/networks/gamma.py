@@ -59,7 +59,7 @@ class GammaNetwork(Network):
     focused: bool = True
     taps: int = 2
 
-    genes: ClassVar[Genes] = {"taps": (1, 2, 3)}
+    genes: ClassVar[Genes] = {"taps": (1, 2, 3), "spacing": (1, 2, 3, 5, 8, 12, 20, 32)}
 
     @property
     def mu_(self) -> float:

@@ -39,7 +39,7 @@ class ContextNetwork(RecurrentNetwork):
     _: KW_ONLY
     time_constant: float = 0.5
 
-    genes: ClassVar[Genes] = {"time_constant": (0.0, 0.3, 0.6)}
+    genes: ClassVar[Genes] = {"time_constant": (0.0, 0.3, 0.6, 0.8, 0.9)}
 
     def _context(self, wiring: Wiring, sources: list[int], layer: list[int]) -> None:
         """c(t) = tau c(t - 1) + (1 - tau) source(t), read by `layer` one step later."""

@@ -9,16 +9,26 @@ import pytest
 import nets
 from dynsys import systems
 from dynsys.recording import Recording
-from genetic import Effort, Genome, Search, Space
+from genetic import Effort, Evolution, Genome, Search, Space
+from genetic.breeder import Breeder
 from genetic.candidate import LATER_ITERATIONS, Candidate, evaluate
+from genetic.effort import as_evolution
 from genetic.fitness import Holdout, typical_error
-from genetic.operators import Breeder
 from nets.core.training import Trainer
 
 Y = systems.henon(500)
 SPACE = Space.sized(1, 2, samples=400, horizon=4)
 SMALL = Effort(work=3, population=8, finalists=3, max_weights=60, max_patterns=400)
 TINY = replace(SMALL, work=0.8)
+
+
+def trained(genome, parent, holdout):
+    return evaluate(Candidate("", genome), parent, holdout, 0, 1.0, 400)
+
+
+def breeder_of(space, population, algorithm, seed):
+    evolution = as_evolution("thorough", Evolution(population), algorithm)
+    return Breeder(space, evolution, algorithm, seed)
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +66,7 @@ def test_aic_and_mdl_follow_their_formulas(result):
 
 
 def test_training_accumulates_along_a_lineage(result):
-    genomes = [candidate.genome for candidate in result.candidates]
+    genomes = [each.genome for each in result.candidates if each.origin != "training"]
     assert len(set(genomes)) == len(genomes) > SMALL.population
     assert result.best_network.iterations > LATER_ITERATIONS  # more than any one task allows
 
@@ -76,18 +86,18 @@ def test_training_accumulates_along_a_lineage(result):
 @pytest.mark.parametrize("power", [None, 0.5])
 def test_a_child_starts_as_its_parents_function(change, power, monkeypatch):
     holdout, genome = Holdout.at_end(Recording.of(Y + 2), 4), Genome(hidden=(4,), power=power)
-    parent = evaluate(genome, None, holdout, 0, 1.0, 400, 0)
+    parent = trained(genome, None, holdout)
     monkeypatch.setattr(Trainer, "train", lambda self, patterns, theta, *rest: theta)
-    child = evaluate(replace(genome, **change), parent, holdout, 0, 1.0, 400, 1)
+    child = trained(replace(genome, **change), parent, holdout)
     assert child.parameters > parent.parameters
     np.testing.assert_allclose(holdout.forecasts(child.model), holdout.forecasts(parent.model))
 
 
 def test_a_dropped_lag_is_made_up_from_the_others(monkeypatch):
     holdout = Holdout.at_end(Recording.of(systems.lorenz(800, dt=0.01)), 1)
-    parent = evaluate(Genome(inputs=8, hidden=(3,), input_noise=1e-3), None, holdout, 0, 1, 400, 0)
+    parent = trained(Genome(inputs=8, hidden=(3,), input_noise=1e-3), None, holdout)
     monkeypatch.setattr(Trainer, "train", lambda self, patterns, theta, *rest: theta)
-    child = evaluate(replace(parent.genome, uneven=(2,)), parent, holdout, 0, 1.0, 400, 1)
+    child = trained(replace(parent.genome, uneven=(2,)), parent, holdout)
     assert child.model.lags == [1, 3, 4, 5, 6, 7, 8]
     assert child.error < 1.1 * parent.error
 
@@ -132,7 +142,9 @@ def test_when_every_candidate_fails_the_reason_is_given():
 def test_a_used_up_space_ends_the_search():
     genes = {gene: options[:1] for gene, options in SPACE.options.items()}
     space = SPACE.fix(**{g: list(o) for g, o in genes.items()} | {"inputs": [1, 2]})
-    assert len(Search(space, "thorough").run(Y).candidates) == 2
+    with pytest.warns(UserWarning, match="ended after .* could breed nothing new"):
+        result = Search(space, evolution=Evolution(4, 50)).run(Y)
+    assert len({candidate.genome for candidate in result.candidates}) == 2
 
 
 def test_a_time_limit_returns_the_best_so_far():
@@ -154,15 +166,14 @@ def test_breeding_climbs_a_hill_faster_than_chance(algorithm):
         )  # fmt: skip
 
     def best(algorithm, seed):
-        breeder, errors = Breeder(space, 16, algorithm, seed), []
+        breeder, errors = breeder_of(space, 16, algorithm, seed), []
         for _ in range(192):
-            g = breeder.propose().genome
-            size, status = g.rough_size, "converged"
-            breeder.learn(
-                Candidate("", g, nets.Naive(), distance(g), parameters=size, status=status)
-            )
+            g = (child := breeder.propose().child).genome
+            scores = {"error": distance(g), "parameters": g.rough_size}
+            status = "converged" if child.origin == "training" else "trained"
+            breeder.learn(replace(child, model=nets.Naive(), status=status, **scores))
             errors.append(distance(g))
-        return np.mean(sorted(errors)[:10])
+        return np.mean(sorted(set(errors))[:10])
 
     ours, chance = (np.mean([best(a, seed) for seed in range(4)]) for a in (algorithm, "random"))
     assert ours < 0.8 * chance
@@ -170,7 +181,7 @@ def test_breeding_climbs_a_hill_faster_than_chance(algorithm):
 
 def test_draws_from_the_global_generator_meanwhile_change_nothing(monkeypatch):
     def proposals():
-        breeder = Breeder(SPACE, 30, "nsga2", 0)
+        breeder = breeder_of(SPACE, 30, "nsga2", 0)
         return [breeder.propose() for _ in range(30)]
 
     undisturbed, allows = proposals(), Space._allows

@@ -5,14 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dynsys import systems
-from genetic import Genome, Space
+from genetic import Genome, Space, founders
 from genetic.candidate import network_of
 
 SPACE = Space.sized(8, 3, samples=2000, horizon=500, prediction_horizon=120)
 
 
-def test_the_first_generation_holds_the_plain_embedding_for_every_family():
-    plain = {genome.family: genome for genome in SPACE._plain_genomes()}
+def test_every_family_can_read_the_plain_embedding():
+    plain = {family: founders.plain(SPACE, family) for family in SPACE.families}
     assert {"mlp", "tdnn", "gamma", "jordan"} <= set(plain)
     assert plain["mlp"].build().lags == plain["jordan"].build().lags == [1, 9, 17]
     assert plain["tdnn"].build().spacing == 8
@@ -36,13 +36,18 @@ def test_a_short_series_gets_short_lags():
 
 def test_fixed_genes_hold_in_every_founder():
     space = SPACE.fix(hidden=(40, 30), rollout=3, family=["gamma", "jordan"])
-    assert {(g.hidden, g.rollout) for g in space._plain_genomes()} == {((40, 30), 3)}
-    assert {g.family for g in space._plain_genomes()} == {"gamma", "jordan"}
+    assert {(g.hidden, g.rollout) for g in founders.suggested(space, 16)} == {((40, 30), 3)}
+    assert {g.family for g in founders.suggested(space, 16)} == {"gamma", "jordan"}
 
 
 @pytest.mark.parametrize(
     ("genes", "message"),
-    [({"layers": 2}, "'hidden'"), ({"family": "lstm"}, "'gamma'"), ({"inputs": []}, "no values")],
+    [
+        ({"layers": 2}, "'hidden'"),
+        ({"hiden": 2}, "mean 'hidden'"),
+        ({"family": "lstm"}, "'gamma'"),
+        ({"inputs": []}, "no values"),
+    ],
 )
 def test_a_wrong_gene_is_named_with_the_right_ones(genes, message):
     with pytest.raises(ValueError, match=message):
@@ -51,7 +56,7 @@ def test_a_wrong_gene_is_named_with_the_right_ones(genes, message):
 
 def test_genes_without_effect_do_not_make_a_new_genome():
     mlp = Genome("mlp", taps=3, time_constant=0.6, leap=True)
-    assert mlp._expressed() == Genome("tdnn", taps=1)._expressed() == Genome("mlp")
+    assert mlp._expressed() == Genome("mlp")
     assert replace(mlp, family="jordan")._expressed().time_constant == 0.6
 
 
@@ -63,7 +68,7 @@ WIDE = Space.sized(
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.builds(Genome, **{g: st.sampled_from(o) for g, o in WIDE.options.items()}))
 def test_every_genome_builds_a_model_of_about_its_stated_size(genome):
-    if not WIDE._allows(genome):
+    if not WIDE._allows(genome) or not (genome.hidden or genome.family == "mlp"):
         genome = replace(genome, inputs=3, hidden=(4,), leap=False, rollout=2)
     y, X = systems.lorenz(400) + 30, systems.henon(800).reshape(-1, 2)
     model = genome._expressed().build(max_iter=1).fit(y, X)
@@ -75,7 +80,7 @@ def test_every_genome_builds_a_model_of_about_its_stated_size(genome):
 
 def test_a_filter_is_on_offer_with_measurement_noise_unless_it_would_ignore_a_fixed_gene():
     def filters(space):
-        return any(genome.filtered for genome in space._rich_genomes())
+        return any(genome.filtered for genome in founders.suggested(space, 16))
 
     noisy = Space.sized(4, 3, samples=2000, horizon=50, noise=0.03)
     assert filters(noisy)

@@ -6,6 +6,9 @@ from inspect import isabstract
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.linear_model import Ridge
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 import lagwise
 import nets
@@ -126,11 +129,9 @@ def test_contents_are_checked_before_use(saved, old, new):
 
 
 def test_a_class_of_the_users_own_is_refused_and_the_old_file_kept(saved):
-    class Mine(nets.Naive):
-        pass
-
-    with pytest.raises(ValueError, match="Mine cannot go into a model file"):
-        lagwise.save(Mine().fit(Y), saved)
+    steps = make_pipeline(FunctionTransformer(np.tanh), Ridge())
+    with pytest.raises(ValueError, match="ufunc cannot go into a model file"):
+        lagwise.save(nets.Regressor(steps).fit(Y), saved)
     assert isinstance(lagwise.load(saved), nets.MLP)
 
 
