@@ -22,7 +22,7 @@ from papers import show
 from tasks import PANELS
 
 import nets
-from genetic import Genome, Search, fitness, operators, refit, selection, space
+from genetic import Genome, Search, breeder, fitness, founders, operators, refit, selection, space
 from lagwise.forecasting import auto, uncertainty
 from nets.ensemble import intervals, weights
 
@@ -54,8 +54,10 @@ GENES = (
     *("power", "difference", "seasonal", "harmonics"),
 )
 SEARCH = {
-    "rich designs": (space.Space, "_rich_genomes", lambda _: []),
-    "averaging designs": (space, "AVERAGING_DESIGNS", ()),
+    "rich designs": (founders, "_rich_designs", lambda s, family: [founders.plain(s, family)]),
+    "niches": (breeder, "NICHE", 0.0),
+    "migration": (breeder, "MIGRATION", 0.0),
+    "averaging designs": (founders, "AVERAGING_DESIGNS", ()),
     "small mutations": (operators, "LONG_JUMP", 1.0),
     "the tracking error": (fitness, "TRACKING_SHARE", 0.0),
 }

@@ -69,7 +69,7 @@ def blind_space(task, space):
     blind = Space.sized(1, 8, samples=task.cut, horizon=task.horizon, deterministic=None)
     blind = blind.fix(spacing=[1, 2, 3, 5, 8, 12, 20, 32], leap=[False, True])
     blind = blind.fix(inputs=[1, 2, 4, 8, 12, 16, 24, 32], filtered=[False, True])
-    return replace(blind, far_ahead=space.far_ahead, uneven=True)
+    return replace(blind, far_ahead=space.far_ahead, uneven=True, fixed=())
 
 
 def stages(data):
@@ -78,14 +78,14 @@ def stages(data):
     for noise in NOISES:
         rows = {}
         for task in orbits(noise):
-            sized, random = task.fit(**settings), task.fit(algorithm="random", **settings)
+            sized = task.fit(**settings)
             with patch.object(Space, "sized", return_value=blind_space(task, sized.search_.space)):
                 blind = task.fit(**settings)
-            rows[task.name] = [1 / task.error(auto) for auto in (sized, blind, random)]
+            rows[task.name] = [1 / task.error(auto) for auto in (sized, blind)]
         rows["geometric mean"] = gmean(list(rows.values()))
         show(
             f"Valid prediction time by search, {noise:.0%} noise",
-            ["system", "lagwise", "blind space", "random search"],
+            ["system", "lagwise", "blind space"],
             [[name, *np.round(row, 2)] for name, row in rows.items()],
         )
 

@@ -252,11 +252,11 @@ def memories(data=None, draw=0, cut=2000):
     def feedback(tau):
         y = context = 0.0
         while True:
-            output = 1.5 * np.tanh(2 * y) * np.cos(y) - 1.5 * np.tanh(2 * context)
+            output = 1.5 * np.cos(1.5 * (y - context))
             y, context = output + rng.normal(0, 0.5), tau * context + (1 - tau) * output
             yield y
 
-    for name, rule in {"gamma memory": gamma(0.15, 4), "output feedback": feedback(0.7)}.items():
+    for name, rule in {"gamma memory": gamma(0.15, 4), "output feedback": feedback(0.3)}.items():
         y = np.fromiter(rule, float, cut + 2200)[200:]
         yield Task(name, y, cut, 1, np.arange(cut, len(y)), metrics.mae)
 

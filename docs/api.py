@@ -4,6 +4,7 @@ import importlib
 import inspect
 import re
 import textwrap
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
 
@@ -52,7 +53,7 @@ def members(kind):
 
 def parameters(thing):
     """What a call takes, without annotations."""
-    if inspect.isclass(thing) and issubclass(thing, Exception):
+    if inspect.isclass(thing) and issubclass(thing, Exception | Enum):
         return []
     listed = inspect.signature(thing).parameters.values()
     return [p.replace(annotation=p.empty) for p in listed if p.name != "self"]

@@ -17,8 +17,11 @@ from genetic.genome import Genome
 from genetic.operators import Individual, toolbox_for
 from genetic.space import Space
 
-NICHE = 0.6  # of an equal share of the children: what a family gets, however badly it does
+NICHE = 0.55  # of an equal share of the children: what a family gets, however badly it does
+# A line of descent gains by deep training, so a parent that won its place gets the longer task.
+NICHE_TASK, LEADING_TASK = 0.6, 1.6
 MIGRATION = 0.4  # the chance that a mutation for a niche takes its parent from another family
+FORM = ("power", "difference", "seasonal", "harmonics", "drivers", "rollout", "input_noise")
 FIRST_SCATTER = 0.5  # the chance that a gene of a further founder is drawn afresh
 TRIES_PER_CHILD = 200  # after so many repeats, the space is taken to be used up
 
@@ -27,7 +30,8 @@ class Birth(NamedTuple):
     """A candidate to train, and the one to start from. If that has its genome, it trains on."""
 
     child: Candidate
-    parent: Candidate | None = None
+    parent: Candidate | None
+    length: float  # of its task, beside a founder's
 
 
 class Draft(NamedTuple):
@@ -35,6 +39,7 @@ class Draft(NamedTuple):
     origin: str
     parent: Candidate | None = None
     mate: Candidate | None = None
+    length: float = 1.0
 
 
 class Breeder:
@@ -61,6 +66,8 @@ class Breeder:
         self._trained_on: set[int | None] = set()
         self._rng = random.Random(seed)
         self.toolbox = toolbox_for(evolution, algorithm, self._rng, space.uneven)
+        is_ours = algorithm == "nsga2" and "mutate" not in evolution._operators()
+        self._migration = MIGRATION * is_ours
         self._founders = list(islice(self._first_generation(start), self.size))
 
     @property
@@ -77,7 +84,11 @@ class Breeder:
         self._shares[genome.family] += 1
         parent, mate = (None if each is None else each.id for each in (draft.parent, draft.mate))
         child = Candidate(genome.describe(), genome, generation=number // self.size, id=number)
-        return Birth(replace(child, parent=parent, mate=mate, origin=draft.origin), draft.parent)
+        return Birth(
+            replace(child, parent=parent, mate=mate, origin=draft.origin),
+            draft.parent,
+            draft.length,
+        )
 
     def learn(self, candidate: Candidate) -> None:
         """Take in a result. A network that was trained on replaces its parent, if it is better."""
@@ -123,9 +134,12 @@ class Breeder:
             (f for f in self.space.families if self._shares[f] < due), key=self._shares.__getitem__
         )
         drafts = (
-            self._bred(family) for family in chain(behind, [None]) for _ in range(TRIES_PER_CHILD)
+            draft._replace(length=NICHE_TASK if family else LEADING_TASK)
+            for family in chain(behind, [None])
+            for _ in range(TRIES_PER_CHILD)
+            if (draft := self._bred(family))
         )
-        return filter(self._claim, filter(None, drafts))
+        return filter(self._claim, drafts)
 
     def _bred(self, family: str | None) -> Draft | None:
         """DEAP's `varAnd` for one child: crossover and mutation, each by its own chance."""
@@ -133,9 +147,8 @@ class Breeder:
         crosses, mutates = (self._rng.random() < (rate or 0) for rate in rates)
         niche = [i for i in self.population if family in (None, i.base.family)]
         parent, mate = toolbox.select(self.population, 2)
-        if family and mutates and not crosses and (not niche or self._rng.random() < MIGRATION):
-            moved = founders.in_family(self.space, replace(parent.genome, filtered=False), family)
-            return Draft(self._individual(moved), "migration", parent.candidate)
+        if family and mutates and not crosses and self._rng.random() < self._migration:
+            return self._migrated(parent, family, niche)
         if not niche:
             return None
         parent = toolbox.select(niche, 2)[0] if family else parent
@@ -147,6 +160,21 @@ class Breeder:
         origin = " and ".join(["crossover"] * crosses + ["mutation"] * mutates) or "training"
         child = self._individual(child.genome)
         return Draft(child, origin, parent.candidate, mate.candidate if crosses else None)
+
+    def _migrated(self, leader: Individual, family: str, niche: list[Individual]) -> Draft:
+        """The leader in another family, if that can take over its weights.
+
+        If not, its architecture would be of no use there. The family's own best then takes over the
+        form in which the leader sees the series.
+        """
+        theirs, parent = leader.genome, leader
+        moved = founders.in_family(self.space, theirs, family)
+        if niche and not moved._expressed()._can_inherit(theirs._expressed()):
+            parent = selBest(niche, 1)[0]
+            form = {gene: theirs._expressed().genes[gene] for gene in FORM}
+            moved = founders.in_family(self.space, parent.genome._with(**form), family)
+        mate = None if parent is leader else leader.candidate
+        return Draft(self._individual(moved), "migration", parent.candidate, mate)
 
     def _drawn(self) -> Draft:
         if self._rng.random() < 0.5:

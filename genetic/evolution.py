@@ -48,7 +48,8 @@ class Evolution:
     work : float, optional
         The training budget for a series of 1,000 points, in the units of `nets.Network.work_`.
     task_work : float, optional
-        The part of that which one candidate may take.
+        What a founder may take of that. A child of the leaders takes more, and one that is bred
+        to give its family a share takes less.
     finalists : int, optional
         The size of the hall of fame, whose networks compete to be members of the committee.
     max_weights : int, optional
@@ -185,7 +186,7 @@ def _level(population: int, work: float, task_work: float, *limits: int) -> Evol
 
 EFFORTS = {
     "quick": _level(12, 4, 0.13, 6, 300, 3000, 1, 4),
-    "standard": _level(16, 30, 0.26, 8, 500, 6000, 3, 8),
+    "standard": _level(20, 30, 0.26, 12, 500, 6000, 3, 8),
     "thorough": _level(48, 500, 0.36, 16, 900, 20_000, 3, 64),
 }
 ALGORITHMS = {

@@ -50,7 +50,8 @@ def evolve(
             else:
                 assert birth.child.genome is not None
                 pending.append(key := f"network {bred}: {birth.child.genome.key}")
-                queue.submit(key, partial(evaluate, *birth, holdout, seed, work, most_patterns))
+                task = holdout, seed, work * birth.length, most_patterns
+                queue.submit(key, partial(evaluate, birth.child, birth.parent, *task))
             bred += 1
         if not pending:
             return

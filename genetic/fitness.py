@@ -17,6 +17,7 @@ HELD_OUT_SHARE = 0.22
 MAX_HELD_OUT = 5000
 MAX_HISTORY = 50_000  # older values would add cost, and nothing that small networks can hold
 ORIGINS = (80, 240)  # the fewer for long forecasts, whose cost and whose overlap are greater
+MOST_ORIGINS = 1000  # for fitness, whose noise would otherwise pick among designs that nearly tie
 FORECAST_STEPS = 8000
 TRACKING_SHARE = 0.75  # of a far-ahead score; the rest still charges for rare blow-ups
 
@@ -51,7 +52,9 @@ class Holdout:
     fitness: Fitness = field(default=None, metadata=CODE)
 
     @classmethod
-    def of(cls, history: Recording, split: int, steps: int, warmup: int = 1) -> Self:
+    def of(
+        cls, history: Recording, split: int, steps: int, warmup: int = 1, most: int = ORIGINS[1]
+    ) -> Self:
         """Hold out the values from `split` on. A long block's origins are sampled.
 
         Parameters
@@ -64,6 +67,8 @@ class Holdout:
             The length of each forecast, if the block is that long.
         warmup : int
             The values that must precede an origin. In trials, the first half of one does too.
+        most : int
+            The most origins.
         """
         is_usable = history.is_known & (history.depths[:-1] >= warmup)
         origins = np.flatnonzero(is_usable[split:]) + split
@@ -75,7 +80,9 @@ class Holdout:
         if history.trials is not None:
             depths = history.depths[origins]
             origins = origins[depths >= min(history.trial_length // 2, depths.max())]
-        origins = origins[evenly(len(origins), int(np.clip(FORECAST_STEPS // steps, *ORIGINS)))]
+        origins = origins[
+            evenly(len(origins), int(np.clip(FORECAST_STEPS // steps, ORIGINS[0], most)))
+        ]
         return cls(history, split, origins, min(steps, int(history.remaining[origins].max()) + 1))
 
     @classmethod
@@ -92,7 +99,7 @@ class Holdout:
             The values that must precede an origin.
         """
         recent = history[max(len(history) - MAX_HISTORY, 0) :]
-        return cls.of(recent, split_before(recent, HELD_OUT_SHARE), steps, warmup)
+        return cls.of(recent, split_before(recent, HELD_OUT_SHARE), steps, warmup, MOST_ORIGINS)
 
     @property
     def training(self) -> Recording:

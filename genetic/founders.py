@@ -1,8 +1,7 @@
 """The designs that open a search: those that were asked for, and those the diagnosis suggests."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import MISSING, replace
-from itertools import chain
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -37,6 +36,7 @@ def nearest(options: Sequence[Any], wanted: Any) -> Any:
 def in_family(space: Space, genome: Genome, family: str) -> Genome:
     """The nearest design that the family offers."""
     bare = replace(genome, family=family, template=space.templates.get(family), own=())
+    bare = replace(bare, filtered=genome.filtered and family == "mlp")
     wanted = vars(getattr(bare._model, "estimator", bare._model)) | genome.genes
     return bare._with(
         **{g: nearest(own, wanted.get(g)) for g, own in space.families[family].items()}
@@ -98,17 +98,27 @@ def suggested(space: Space, count: int) -> list[Genome]:
         or [plain(space, family)]
         for family in space.families
     ]
-    designs = [*(own[0] for own in each), *chain.from_iterable(own[1:] for own in each)]
+    designs = [*(own[0] for own in each), *_interleaved([own[1:] for own in each])]
     designs = list({design._expressed(): design for design in designs}.values())[:count]
-    for gene, value, plainest in listed(space):
-        held = [design._expressed().genes.get(gene, MISSING) for design in designs]
-        if value in held:
-            continue
-        if len(designs) < count:
-            designs.append(plainest)
-        elif spare := [n for n, own in enumerate(held) if own in held[:n]]:
-            designs[spare[-1]] = plainest
+    wanted = {(gene, value): design for gene, value, design in listed(space)}
+
+    def tried(genomes: list[Genome]) -> set[tuple[str, Any]]:
+        return {pair for genome in genomes for pair in genome._expressed().genes.items()} & set(
+            wanted
+        )
+
+    for pair, plainest in wanted.items():
+        if pair not in (so_far := tried(designs)):
+            # It goes at the end, or else in the place of the last design that can be spared.
+            ways = ([*designs[:n], plainest, *designs[n + 1 :]] for n in range(count)[::-1])
+            designs = next((way for way in ways if tried(way) >= so_far), designs)
     return designs
+
+
+def _interleaved(lists: list[list[Genome]]) -> list[Genome]:
+    """Each list is spread evenly over the whole, so that a cut takes a like share of each."""
+    placed = [((n + 1) / (len(own) + 1), each) for own in lists for n, each in enumerate(own)]
+    return [design for _, design in sorted(placed, key=lambda pair: pair[0])]
 
 
 def _designs(space: Space, family: str) -> list[Genome]:

@@ -5,42 +5,55 @@ from numbers import Real
 
 import numpy as np
 import pandas as pd
+from scipy.stats import rankdata
 
-from dynsys.series import Floats
+from dynsys.quiet import silenced
+from dynsys.series import Floats, evenly
+from genetic.criteria import Fitness, as_sizes
+from nets.core.blas import single_threaded_blas
 
-MIN_CANDIDATES = 5
-TREES = 64
+MIN_CANDIDATES, MAX_CANDIDATES = 4, 300  # the fit takes time as the cube
+SHUFFLES = 5
 
 
-def gene_importances(history: pd.DataFrame, genes: Sequence[str]) -> pd.Series:
-    from sklearn.ensemble import RandomForestRegressor
+def gene_importances(history: pd.DataFrame, genes: Sequence[str], fitness: Fitness) -> pd.Series:
+    """Sobol's total effects on a Gaussian process, as Jansen estimates them.
 
-    if len(history) < MIN_CANDIDATES:
+    A forest would credit a gene that only rode along in a good lineage. Here such a gene gets a
+    long length scale, as networks that differ in it alone score alike.
+    """
+    from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+
+    if (scored := history.error.count()) < MIN_CANDIDATES:
         raise ValueError(
-            f"Importances need {MIN_CANDIDATES} candidates, and there are {len(history)}. Search "
+            f"Importances need {MIN_CANDIDATES} trained candidates, and there are {scored}. Search "
             "for longer."
         )
-    rank = history.error.rank(pct=True, na_option="bottom")
-    columns = {gene: _numbers(history[gene]) for gene in genes}
-    training = np.column_stack([history.iterations])
-    rank = rank.to_numpy()
+    history = history.iloc[evenly(len(history), MAX_CANDIDATES)]
+    errors = history.error.fillna(history.error.max()).to_numpy()
+    blocks = [_coordinates(history[column]) for column in (*genes, "iterations")]
+    points, owners = np.hstack(blocks), np.repeat(range(len(blocks)), [len(b.T) for b in blocks])
+    kernel = kernels.Matern(np.full(len(owners), 2.0), (0.3, 1e3), nu=1.5)
+    kernel = kernels.ConstantKernel(1, (0.1, 100)) * kernel + kernels.WhiteKernel(0.05, (1e-3, 1))
+    process = GaussianProcessRegressor(kernel, normalize_y=True)
+    sample = np.tile(points, (SHUFFLES, 1))
+    shuffled = np.random.default_rng(0).permutation(sample)
+    with silenced(UserWarning), single_threaded_blas():  # a scale at its bound is no fault
+        process.fit(points, np.log(as_sizes(errors, fitness, len(errors))))
+        each = (np.where(owners == n, shuffled, sample) for n in range(len(genes)))
+        usual = process.predict(sample)
+        effects = np.array([np.mean((process.predict(moved) - usual) ** 2) for moved in each])
+    shares = pd.Series(effects / (effects.sum() or 1), pd.Index(genes, name="gene"), float)
+    return shares.rename("importance").sort_values(ascending=False, kind="stable")
 
-    def misfit(kept: Sequence[str]) -> float:
-        forest = RandomForestRegressor(TREES, min_samples_leaf=2, oob_score=True, random_state=0)
-        return 1 - forest.fit(np.hstack([training, *(columns[g] for g in kept)]), rank).oob_score_
 
-    whole = misfit(genes)
-    losses = pd.Series(
-        {g: misfit([o for o in genes if o != g]) - whole for g in genes}, dtype=float
-    )
-    losses = losses.sort_values(ascending=False, kind="stable").clip(lower=0)
-    return (losses / (losses.sum() or 1)).rename("importance").rename_axis("gene")
-
-
-def _numbers(values: pd.Series) -> Floats:
-    """Sizes as they are; a tuple as its length and its sum; a column for each name."""
+def _coordinates(values: pd.Series) -> Floats:
+    """From 0 to 1: a size by its rank; a tuple by its length, sum and start; a column a name."""
     if all(isinstance(value, Real) for value in values):
-        return values.astype(float).fillna(values.astype(float).min() - 1).to_numpy()[:, None]
-    if all(isinstance(v, tuple) and all(isinstance(each, Real) for each in v) for v in values):
-        return np.array([(len(value), sum(value), sum(value[:1])) for value in values], float)
-    return pd.get_dummies(values.map(repr)).to_numpy(float)
+        columns = values.astype(float).fillna(-np.inf).to_numpy()[:, None]
+    elif all(isinstance(v, tuple) and all(isinstance(each, Real) for each in v) for v in values):
+        columns = np.array([(len(value), sum(value), sum(value[:1])) for value in values], float)
+    else:
+        columns = pd.get_dummies(values.map(repr)).to_numpy(float)
+    ranks = rankdata(columns, "dense", axis=0) - 1
+    return ranks / np.maximum(ranks.max(axis=0), 1)

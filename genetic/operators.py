@@ -22,10 +22,10 @@ from genetic.user_code import path_of
 
 TOURNAMENT = 5
 # How often each kind of mutation is made. After the first two, a child is its parent's function.
-MUTATIONS = {"grow": 0.33, "add a lag": 0.13, "drop a lag": 0.07, "vary": 0.47}
+MUTATIONS = {"grow": 0.35, "add a lag": 0.2, "drop a lag": 0.1, "vary": 0.35}
 GROWTHS = 3  # the next larger layouts, of which growth takes one
 FURTHER = 1.5  # a new lag lies up to this many times as far back as the oldest
-MUTATED_GENES = 1.2  # on average, in a child that is varied
+MUTATED_GENES = 1.2  # on average, in a child of the generational algorithm
 LONG_JUMP = 0.25  # the chance that a mutation lands anywhere, and not next door
 
 _borrowing = threading.Lock()
@@ -107,11 +107,11 @@ def _scattered(tools: Any, child: Individual, chance: float) -> Individual:
 
 def _mutated(rng: random.Random, uneven: bool, child: Individual) -> tuple[Individual]:
     [kind] = rng.choices(list(MUTATIONS), list(MUTATIONS.values()))
-    if kind == "vary":
+    if kind == "vary" and child.genes:
         _nudge(rng, child)
     elif kind == "grow" and "hidden" in child.genes:
         _grow(rng, child)
-    elif kind != "grow" and uneven:
+    elif "lag" in kind and uneven:
         _toggle(rng, child, adds=kind == "add a lag")
     return (child,)
 
@@ -138,13 +138,13 @@ def _toggle(rng: random.Random, child: Individual, adds: bool) -> None:
 
 
 def _nudge(rng: random.Random, child: Individual) -> None:
-    """Options are in order of size, so most mutations move to a neighbouring one."""
-    for locus, options in enumerate(child.options):
-        if rng.random() < MUTATED_GENES / len(child):
-            if child.genes[locus] == "seasonal" or rng.random() < LONG_JUMP:
-                child[locus] = rng.randrange(len(options))
-            else:
-                child[locus] += rng.choice((-1, 1)) * rng.randint(1, 1 + len(options) // 8)
+    """Change one gene. Options are in order of size, so most moves are to a neighbouring one."""
+    locus = rng.randrange(len(child))
+    count = len(child.options[locus])
+    if child.genes[locus] == "seasonal" or rng.random() < LONG_JUMP:
+        child[locus] = rng.randrange(count)
+    else:
+        child[locus] += rng.choice((-1, 1)) * rng.randint(1, 1 + count // 8)
 
 
 def _including(options: tuple[Any, ...], value: Any) -> tuple[Any, ...]:

@@ -105,11 +105,11 @@ class SearchRecord(Displayed):
     def importances(self) -> pd.Series:
         """How much of the differences in error each gene explains, largest first. They sum to 1.
 
-        A forest of regression trees learns each candidate's rank from its genes and from its
-        parent's rank. A gene's importance is what the forest loses without it. A gene that never
-        varied is left out, and all are 0 if none explains anything.
+        A Gaussian process learns the logarithm of the error from the genes and from the length of
+        training. A gene's importance is how far that prediction moves when the gene is shuffled.
+        It holds for the designs that this search tried. A gene that never varied is left out.
         """
-        return gene_importances(self.history, self._varied)
+        return gene_importances(self.history, self._varied, self._settings.fitness)
 
     @property
     def logbook(self) -> tools.Logbook:
@@ -315,8 +315,9 @@ class SearchRecord(Displayed):
 
     @property
     def _varied(self) -> list[str]:
-        genes = pd.DataFrame([c.genome.genes for c in self.candidates if c.genome])
-        return [gene for gene in genes if genes[gene].map(repr).nunique() > 1]
+        genes = [candidate.genome.genes for candidate in self.candidates if candidate.genome]
+        names = dict.fromkeys(name for each in genes for name in each)
+        return [name for name in names if len({each[name] for each in genes if name in each}) > 1]
 
     def _id(self, id: Any) -> int:
         if id is None and (best := self.best_network):

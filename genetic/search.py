@@ -45,7 +45,8 @@ class Search:
 
     Fitness is the closed-loop error on the last 22% of the series, which training never sees,
     against the number of weights. A child starts from its parent's weights, so training
-    accumulates. One seed gives one result for any `n_jobs` or `executor`.
+    accumulates, and each family has a niche. One seed gives one result for any `n_jobs` or
+    `executor`.
 
     Parameters
     ----------
@@ -180,7 +181,6 @@ class Search:
         if journal and (result := journal.result()) and is_answered(result, evolution, journal):
             require_same_fitness(result, holdout)
             return replace(result, job=job)
-        told = len(earlier.candidates) if earlier else 0
         records = [earlier or SearchRecord((), ()), *([journal.tried()] if journal else [])]
         earlier = max(records, key=lambda record: len(record.candidates) + len(record.baselines))
         require_same_fitness(earlier, holdout)
@@ -189,7 +189,7 @@ class Search:
             journal.record("search", begun)
         seed = self.random_state
         seed = int(np.random.default_rng().integers(2**31) if seed is None else seed)
-        record, ending = self._train(begun, earlier, told, holdout, seed, workers)
+        record, ending = self._train(begun, earlier, holdout, seed, workers)
         self._report("Choosing the committee", EVOLUTION_SHARE)
         if not ranked(tried := record.candidates + record.baselines):
             raise ValueError(_why_nothing_trained(tried))
@@ -230,15 +230,11 @@ class Search:
         self,
         record: SearchRecord,
         earlier: SearchRecord,
-        told: int,
         holdout: Holdout,
         seed: int,
         workers: Workers,
     ) -> tuple[SearchRecord, dict[str, Any]]:
-        """The networks, and the baselines that are fitted meanwhile; and how the search ended.
-
-        The callback has been `told` of so many networks already.
-        """
+        """The networks, and the baselines that are fitted meanwhile; and how the search ended."""
         self._report("Fitting baselines", 0.0)
         deadline = time.monotonic() + (np.inf if self.time_limit is None else self.time_limit)
         models = {f"baseline {n}": m for n, m in enumerate([*self.defaults, *self.baselines])}
@@ -253,7 +249,7 @@ class Search:
             for born, done in evolve(breeder, holdout, seed, queue, earlier._by_id):
                 record = replace(record, candidates=(*record.candidates, born))
                 self._report(f"Generation {born.generation + 1}", EVOLUTION_SHARE * done)
-                is_due = told < len(record.candidates) and not len(record.candidates) % breeder.size
+                is_due = not len(record.candidates) % breeder.size
                 if is_due and self.callback and self.callback(record):
                     ending = {"was_stopped": True}
                 elif time.monotonic() > deadline and born.id not in earlier._by_id:
@@ -262,11 +258,9 @@ class Search:
                     queue.cancel("network ")
                     break
             record = replace(record, baselines=tuple(map(queue.result, models)))
-        if record.candidates and not ending:
-            ending["notes"] = (
-                *notes.about_length(evolution, record.candidates, len(holdout.history)),
-                *notes.about_genes(self.space, evolution, record.candidates),
-            )
+        if networks := record.candidates:
+            short = () if ending else notes.about_length(evolution, networks, len(holdout.history))
+            ending["notes"] = (*short, *notes.about_genes(self.space, evolution, networks))
         return record, ending
 
     def _report(self, stage: str, done: float) -> None:

@@ -1,6 +1,6 @@
 """Any scikit-learn regressor, as a map of lagged values."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,12 @@ from nets.lagged import Lagged
 PROBES = 20  # patterns whose forecasts are kept, to know the regressor again
 
 
+def _least_squares() -> Any:
+    from sklearn.linear_model import LinearRegression  # slow to import
+
+    return LinearRegression()
+
+
 @dataclass(repr=False, eq=False)
 class Regressor(Lagged):
     """A scikit-learn regressor that forecasts one step from lagged values, and is iterated.
@@ -31,7 +37,7 @@ class Regressor(Lagged):
     Parameters
     ----------
     estimator : scikit-learn regressor
-        Copies of it are fitted. It may be a pipeline.
+        Copies of it are fitted. It may be a pipeline. By default it is linear least squares.
     season : float, optional
         The length of a calendar cycle, in steps. Its position becomes an input.
     max_patterns : int
@@ -52,16 +58,16 @@ class Regressor(Lagged):
 
     Examples
     --------
-    >>> from sklearn.linear_model import LinearRegression
+    >>> from sklearn.linear_model import Ridge
     >>> y = np.sin(np.arange(200) / 3)
-    >>> forecast = Regressor(LinearRegression(), lags=2).fit(y[:190]).predict(10)
+    >>> forecast = Regressor(Ridge(1e-9), lags=2).fit(y[:190]).predict(10)
     >>> bool(np.allclose(forecast, y[190:]))
     True
     """
 
     _stored_as = "nets.Regressor"
 
-    estimator: Any
+    estimator: Any = field(default_factory=_least_squares)
     lags: ChannelLags = 8
     _: KW_ONLY
     driver_lags: DriverLags = 1

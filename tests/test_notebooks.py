@@ -19,7 +19,12 @@ SMALLER = {
         '"max_iter": 60': '"max_iter": 2',
         "test=1000, step=5": "test=300, step=100",
     },
-    "3_exploring_a_search": {"horizon=50).fit(y[:1000])": "horizon=5).fit(y[880:1000])"},
+    "3_exploring_a_search": {
+        "population=20, generations=4": "population=8, generations=1",
+        "generations=3": "generations=1",
+        "horizon=50": "horizon=5",
+        "fit(y[:1000])": "fit(y[880:1000])",
+    },
     "4_gas_sales": {"gas.y, gas.X, 104": "gas.y[-120:], gas.X[-120:], 20"},
     "5_your_own_file": {"(FILE, COLUMN)": "(lagwise.read(FILE, COLUMN).y[-150:])"},
 }

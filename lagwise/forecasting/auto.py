@@ -19,7 +19,7 @@ from dynsys.checks import as_choice, as_count
 from dynsys.recording import Recording
 from dynsys.result import Axes
 from dynsys.series import Floats, Integers
-from genetic import Evolution, Search, SearchResult, Space
+from genetic import Evolution, Search, SearchRecord, SearchResult, Space
 from genetic.contract import check_families
 from genetic.effort import Level, as_evolution
 from genetic.family import Family
@@ -496,7 +496,12 @@ class AutoForecaster(Joint):
         if not self.networks_only:
             search = replace(search, baselines=job.plan.baselines, defaults=job.plan.defaults)
         if earlier:
-            search = replace(search, random_state=earlier.seed)
+            told, callback = len(earlier.candidates), self.callback
+
+            def when_new(record: SearchRecord) -> object:
+                return callback and len(record.candidates) > told and callback(record)
+
+            search = replace(search, random_state=earlier.seed, callback=when_new)
         return search._run(job.searched, workers, job, earlier)
 
     def _search_in(self, space: Space) -> Search:

@@ -247,6 +247,10 @@ class Wiring:
         """
         taps, parameters, gains = zip(*(e for unit in self._incoming for e in unit), strict=True)
         source, delay = np.array(taps, dtype=np.int64).T.copy()
+        if len(outputs) > len(self.values) and np.isin(source, outputs).any():
+            raise ValueError(
+                "A network that feeds its outputs back forecasts one step. Set outputs=1."
+            )
         first = np.cumsum([0, *map(len, self._incoming)], dtype=np.int64)
         learned, squashed = np.array(parameters, dtype=np.int64), np.array(self._squashed)
         ends = self._inputs, outputs[0], len(outputs) // len(self.values), len(self.values)

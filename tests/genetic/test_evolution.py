@@ -76,13 +76,20 @@ def test_with_neither_the_founders_are_only_trained_on():
 
 def test_selection_sets_how_good_the_parents_are():
     def parents_error(selection):
-        born = bred(4, SPACE.fix(family="mlp"), selection=selection)
-        return np.mean([born[child.parent].error for child in born[16:]])
+        breeder = Breeder(
+            SPACE, as_evolution("standard", Evolution(selection=selection)), "nsga2", 0
+        )
+        for error in range(1, 21):
+            breeder.learn(replace(breeder.propose().child, model=nets.Naive(), error=error))
+        draws = (breeder.toolbox.select(breeder.population, 2)[0] for _ in range(2000))
+        return np.mean([parent.candidate.error for parent in draws])
 
-    best, tournament, roulette, chance = map(
-        parents_error, ["best", "tournament", "roulette", "random"]
-    )
-    assert best < tournament < roulette < chance
+    errors = np.arange(1, 21)
+    best_of_five = np.sum((errors / 20) ** 5)
+    assert parents_error("best") == 1
+    assert parents_error("tournament") == pytest.approx(best_of_five, rel=0.05)
+    assert parents_error("roulette") == pytest.approx(20 / np.sum(1 / errors), rel=0.05)
+    assert parents_error("random") == pytest.approx(errors.mean(), rel=0.05)
 
 
 def test_a_family_that_always_loses_still_gets_its_share_and_the_winner_the_rest():
@@ -233,3 +240,12 @@ def test_a_value_that_has_no_effect_is_told():
 def test_a_focused_tdnn_is_searched_under_its_own_name():
     history = run(SPACE.fix(family="tdnn", taps=1)).history
     assert (len(history), set(history.family), set(history.taps)) == (12, {"tdnn"}, {1})
+
+
+def test_a_gene_planted_to_matter_comes_first_and_one_planted_not_to_last():
+    planted = {"input_noise": [0, 0.3, 1.0], "momentum": [0.1, 0.5, 0.9]}  # the trainer has none
+    space = SPACE.fix(family="mlp", inputs=[2, 3, 4], hidden=[(2,), (4,)], rollout=1, **planted)
+    found = run(space, Y, population=12, generations=4).importances
+    assert found.sum() == pytest.approx(1)
+    assert found["momentum"] < 0.01
+    assert (found.index[0], found.index[-1]) == ("input_noise", "momentum")

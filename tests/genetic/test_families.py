@@ -169,3 +169,12 @@ def test_a_search_checks_a_family_before_it_starts_and_tells_of_one_that_always_
         Search(SPACE.fix(family=Ridge, alpha=[1, -1]), evolution=Evolution(4, 1)).run(Y)
     with pytest.raises(ValueError, match="'aic' charges for weights, and the family Ridge"):
         Search(SPACE.fix(family=Ridge), evolution=Evolution(fitness="aic")).run(Y)
+
+
+def test_several_direct_outputs_cannot_be_fed_back():
+    class Looped(nets.MLP):
+        def wire_feedback(self, wiring, layers, outputs):
+            wiring.connect(layers[0], [nets.Tap(outputs[-1], 1)], nets.Group.HIDDEN, 0.2)
+
+    with pytest.raises(ValueError, match="Set outputs=1"):
+        Looped(outputs=3).fit(Y)

@@ -12,7 +12,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
-from sklearn.linear_model import Ridge
 
 import nets
 from genetic import codec
@@ -31,7 +30,6 @@ PUBLIC = {
     and not inspect.isabstract(member)
 }
 REQUIRED = {
-    "Regressor": {"estimator": Ridge()},
     "Committee": {"members": [nets.MLP(max_iter=5), nets.Theta(SEASON)]},
     "Transformed": {
         "model": nets.MLP(max_iter=5),
