@@ -28,7 +28,7 @@ from sklearn.base import BaseEstimator
 from dynsys.quiet import PACKAGES
 from genetic.migrations import upgraded
 from genetic.stored_index import from_fields, to_fields
-from genetic.user_code import Reference, imported, path_of
+from genetic.user_code import KERNELS, imported, named, path_of
 from nets import Forecaster
 
 
@@ -57,7 +57,8 @@ class Encoder:
             return {"class": path_of(type(value)), "fields": state}
         if isinstance(value, type) and issubclass(value, BaseEstimator):
             return {"family": stored_name(value) or path_of(value)}
-        if isinstance(value, BaseEstimator) and not hasattr(value, "_stored_as"):
+        is_estimator = isinstance(value, BaseEstimator) or type(value).__module__ == KERNELS
+        if is_estimator and not hasattr(value, "_stored_as"):
             return {"estimator": path_of(type(value)), "settings": self(value.get_params(False))}
         if isinstance(value, dict):
             return {"dict": [[self(key), self(item)] for key, item in value.items()]}
@@ -151,9 +152,7 @@ def _state(record: Any) -> dict[str, Any]:
         return record._asdict()
     code = {field.name for field in fields(record) if field.metadata.get("code")}
     return {
-        name: Reference(path_of(value))
-        if name in code and not isinstance(value, str | None)
-        else value
+        name: named(value) if name in code else value
         for name, value in (record.__getstate__() or {}).items()
         if not isinstance(getattr(type(record), name, None), cached_property)
     }

@@ -82,7 +82,10 @@ def _check(design: Genome, is_stored: bool) -> None:
     agrees("read nothing after the origin of a forecast", lambda: _forecasts(model, future=9.0))
     agrees("forecast alike from one origin and from many", lambda: _forecasts(model, alone=True))
     if is_stored:
-        agrees("survive a model file", lambda: _forecasts(_reloaded(model)))
+        agrees(
+            "survive a model file, unless the search has no folder",
+            lambda: _forecasts(_reloaded(model)),
+        )
     if isinstance(model, nets.Network):
         with _clause(name, "hand its weights on to a child"):
             parent, wider = (

@@ -1,5 +1,6 @@
 """The fitness that a user may choose: a measure by name, or a function."""
 
+import re
 from collections.abc import Callable
 from numbers import Real
 
@@ -29,6 +30,8 @@ class FitnessError(ValueError):
 
 def as_fitness(fitness: object) -> Fitness:
     if callable(fitness):
+        if re.fullmatch(r"sklearn\..*_score", path := path_of(fitness)):
+            raise ValueError(f"More is better in {path}, and a fitness is an error. Negate it.")
         return fitness
     name = str(fitness).lower().replace(" ", "_").replace("-", "_")
     return as_choice(name if name in LABELS else fitness, "fitness, unless a function,", LABELS)
@@ -48,7 +51,7 @@ def checked(fitness: Fitness, measure: Callable[[], object]) -> float:
         error = measure()
     except Exception as failure:
         raise FitnessError(
-            f"{name} raised {type(failure).__name__}: {str(failure).rstrip('.')}. Mend or change "
+            f"{name} raised {type(failure).__name__}: {str(failure).rstrip('.')}. Mend "
             "it. A run's folder keeps the finished work."
         ) from failure
     if isinstance(error, np.ndarray) and error.size == 1:

@@ -7,13 +7,12 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from dynsys.checks import as_choice, as_count, as_positive
+from dynsys.checks import as_choice, as_count, as_name, as_positive
 from genetic.criteria import Fitness, as_fitness
 from genetic.genome import Genome
-from genetic.user_code import CODE, Reference
+from genetic.user_code import CODE, OPERATORS
 
 SELECTIONS = ("tournament", "roulette", "best", "random")
-OPERATORS = ("select", "mate", "mutate")
 COUNTS = ("population", "generations", "finalists", "max_weights", "local_models", "in_flight")
 REFERENCE_LENGTH = 1000
 MAX_GROWTH = 2.5  # a longer series gets only a little more work, since training samples it
@@ -42,7 +41,7 @@ class Evolution:
     start : list of Genome or dict
         Designs that open the first generation. A dict names genes, and leaves the others as the
         diagnosis suggests.
-    toolbox : deap.base.Toolbox, optional
+    toolbox : deap.base.Toolbox or dict, optional
         Its `select`, `mate` and `mutate`, where it has them, replace ours. An individual is a list
         of indices: entry i picks a value of `individual.genes[i]` from `individual.options[i]`.
     work : float, optional
@@ -83,7 +82,7 @@ class Evolution:
     selection: str | None = None
     fitness: Fitness = field(default=None, metadata=CODE)
     start: Sequence[Genome | Mapping[str, Any]] = ()
-    toolbox: Toolbox | None = field(default=None, metadata=CODE)
+    toolbox: Toolbox | Mapping[str, Callable[..., Any]] | None = field(default=None, metadata=CODE)
     _: KW_ONLY
     work: float | None = None
     task_work: float | None = None
@@ -133,9 +132,10 @@ class Evolution:
         return replace(defaults, **given)
 
     def _operators(self) -> dict[str, Callable[..., Any]]:
-        if isinstance(self.toolbox, Reference):
-            return dict.fromkeys(OPERATORS[1:], self.toolbox)
-        return {op: getattr(self.toolbox, op) for op in OPERATORS if hasattr(self.toolbox, op)}
+        tools = (
+            self.toolbox if isinstance(self.toolbox, Mapping) else vars(self.toolbox or Toolbox())
+        )
+        return {name: tools[name] for name in OPERATORS if name in tools}
 
     def _task_work(self, samples: int) -> float:
         return max((self.task_work or 0.0) * growth(samples), LEAST_TASK_WORK)
@@ -169,12 +169,14 @@ def _checked(name: str, value: Any) -> Any:
         ):
             raise ValueError(f'start must list designs, as [{{"family": "gamma"}}]; got {value!r}.')
         return designs
-    if not isinstance(value, Reference):
-        registered = set(getattr(value, "__dict__", ())) - set(vars(Toolbox()))
-        if not isinstance(value, Toolbox) or not registered & set(OPERATORS):
-            raise ValueError("toolbox must be a deap.base.Toolbox with select, mate or mutate.")
-        if "evaluate" in registered:
-            raise ValueError("The search trains and scores by itself. Give evaluate as fitness.")
+    tools = vars(value) if isinstance(value, Toolbox) else value
+    if isinstance(tools, Mapping) and "evaluate" in tools:
+        raise ValueError("The search trains and scores by itself. Give evaluate as fitness.")
+    for operator in value if isinstance(value, Mapping) else ():
+        as_name(operator, "operator", OPERATORS)
+    operators = [tools[op] for op in OPERATORS if isinstance(tools, Mapping) and op in tools]
+    if not operators or not all(map(callable, operators)):
+        raise ValueError("toolbox must be a deap.base.Toolbox with select, mate or mutate.")
     return value
 
 

@@ -43,7 +43,7 @@ def as_templates(families: Iterable[Family]) -> dict[str, nets.Forecaster | None
 
 
 def parameters_of(model: nets.Forecaster) -> frozenset[str]:
-    return _parameters(type(model))  # type: ignore[arg-type]
+    return _parameters(type(model))
 
 
 @cache

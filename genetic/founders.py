@@ -80,15 +80,18 @@ def _given(space: Space, design: Genome | Mapping[str, Any]) -> Genome:
 
 
 def listed(space: Space) -> Iterator[tuple[str, Any, Genome]]:
-    """For each value that was listed for a gene, the plainest design in which it has an effect."""
-    for gene in space.fixed or ():
-        for value in space.options.get(gene, ()) if gene != "family" else ():
-            bases = (
-                plain(space, f) for f, own in space.families.items() if value in own.get(gene, ())
-            )
-            designs = (base._with(**{gene: value}) for base in bases)
-            if design := next((d for d in designs if d._expressed().genes[gene] == value), None):
-                yield gene, value, design
+    """Each value that a user listed for a gene, with the plainest design in which it has an effect.
+
+    A family of the user's own lists values too.
+    """
+    asked = {gene: space.options.get(gene, ()) for gene in space.fixed or () if gene != "family"}
+    own = [own_genes(template) for template in space.templates.values()]
+    pairs = ((gene, v) for genes in (asked, *own) for gene, values in genes.items() for v in values)
+    for gene, value in dict.fromkeys(pairs):
+        offering = (f for f, options in space.families.items() if value in options.get(gene, ()))
+        designs = (plain(space, family)._with(**{gene: value}) for family in offering)
+        if design := next((d for d in designs if d._expressed().genes[gene] == value), None):
+            yield gene, value, design
 
 
 def suggested(space: Space, count: int) -> list[Genome]:

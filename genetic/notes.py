@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from genetic import founders
 from genetic.candidate import Candidate
-from genetic.effort import is_named
-from genetic.evolution import Evolution, growth
+from genetic.effort import as_evolution, is_named
+from genetic.evolution import EFFORTS, Evolution, growth
 from genetic.space import Space
 
 
@@ -50,6 +50,13 @@ def about_genes(space: Space, evolution: Evolution, networks: Sequence[Candidate
         for gene, value, design in founders.listed(space)
         if gene in ("hidden", "inputs") and design.rough_size > (evolution.max_weights or 0)
     ]
+    largest = max(network.parameters for network in networks)
+    is_chosen = evolution.max_weights not in [as_evolution(name).max_weights for name in EFFORTS]
+    if not large and is_chosen and space.centre.rough_size > (evolution.max_weights or 0) < largest:
+        yield (
+            f"The plainest network for this series is over max_weights={evolution.max_weights}, so "
+            f"networks of up to {largest} weights were tried. Narrow inputs and hidden for smaller."
+        )
     if large:
         yield (
             f"The networks with {' or '.join(large)} are over max_weights={evolution.max_weights}. "

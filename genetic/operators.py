@@ -18,7 +18,7 @@ from genetic.candidate import Candidate, ErrorAndSize
 from genetic.criteria import as_sizes
 from genetic.evolution import Evolution
 from genetic.genome import Genome
-from genetic.user_code import path_of
+from genetic.user_code import Reference, path_of
 
 TOURNAMENT = 5
 # How often each kind of mutation is made. After the first two, a child is its parent's function.
@@ -26,6 +26,7 @@ MUTATIONS = {"grow": 0.35, "add a lag": 0.2, "drop a lag": 0.1, "vary": 0.35}
 GROWTHS = 3  # the next larger layouts, of which growth takes one
 FURTHER = 1.5  # a new lag lies up to this many times as far back as the oldest
 MUTATED_GENES = 1.2  # on average, in a child of the generational algorithm
+OWN_GENES = 0.5  # the chance of varying one of the genes that a user added, if there are any
 LONG_JUMP = 0.25  # the chance that a mutation lands anywhere, and not next door
 
 _borrowing = threading.Lock()
@@ -139,7 +140,8 @@ def _toggle(rng: random.Random, child: Individual, adds: bool) -> None:
 
 def _nudge(rng: random.Random, child: Individual) -> None:
     """Change one gene. Options are in order of size, so most moves are to a neighbouring one."""
-    locus = rng.randrange(len(child))
+    own = [child.genes.index(gene) for gene, _ in child.base.own if gene in child.genes]
+    locus = rng.choice(own) if own and rng.random() < OWN_GENES else rng.randrange(len(child))
     count = len(child.options[locus])
     if child.genes[locus] == "seasonal" or rng.random() < LONG_JUMP:
         child[locus] = rng.randrange(count)
@@ -169,6 +171,8 @@ def _seeded(name: str, operator: Callable[..., Any], rng: random.Random, *given:
             given[0][:] = [round(made[0][locus]) for locus in range(len(given[0]))]
             return given
         except Exception as error:
+            if isinstance(operator, Reference):
+                raise
             raise ValueError(
                 f"The toolbox's {name}, {path_of(operator)}, failed ({error!r}). As in DEAP, "
                 "select(individuals, k) returns a list of them, and mate(a, b) and mutate(a) a "

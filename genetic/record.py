@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
+from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
@@ -118,6 +119,7 @@ class SearchRecord(Displayed):
         for measure in (min, np.median, max):
             statistics.register(measure.__name__, measure)
         logbook.header = ["gen", "nevals", *statistics.fields]
+        logbook.log_header = bool(self.candidates)  # DEAP cannot print that of an empty log
         for generation in sorted({candidate.generation for candidate in self.candidates}):
             born = [c for c in self.candidates if c.generation == generation]
             logbook.record(gen=generation, nevals=len(born), **statistics.compile(born))
@@ -212,14 +214,17 @@ class SearchRecord(Displayed):
         Returns
         -------
         lagwise.AutoForecaster
-            Refitted on the whole series, and with its intervals.
+            Refitted on the whole series that the search was given, and with its intervals.
         """
         if self.job is None:
             raise ValueError(
                 "This search kept no final block to score a committee on. Run it with this "
                 "release's lagwise.AutoForecaster, or pass its models to nets.Committee."
             )
-        if not (chosen := [*map(self._candidate, np.ravel(np.array(members, object)))]):
+        listed = (
+            [members] if isinstance(members, str | Mapping) or not np.iterable(members) else members
+        )
+        if not (chosen := [*map(self._candidate, listed)]):
             raise ValueError("A committee needs members. Pass some of the index of `history`.")
         return self.job.combined(self, chosen, weights=weights, method=method)
 
@@ -320,12 +325,14 @@ class SearchRecord(Displayed):
         return [name for name in names if len({each[name] for each in genes if name in each}) > 1]
 
     def _id(self, id: Any) -> int:
-        if id is None and (best := self.best_network):
-            return next(number for number, each in self._by_id.items() if each is best)
-        if isinstance(id, bool) or id not in self._by_id:
+        if (id := self.best_network if id is None else id) is None:
+            raise ValueError("No network has been trained, so there is no best one.")
+        if isinstance(id, Candidate):
+            id = next((number for number, each in self._by_id.items() if each is id), id.id)
+        if isinstance(id, bool) or not isinstance(id, Real) or id not in self._by_id:
             known = f"from 0 to {max(self._by_id)}" if self._by_id else "which is empty"
             raise ValueError(f"There is no candidate {id!r}. Pass an index of `history`, {known}.")
-        return int(id)
+        return int(float(id))
 
     def _candidate(self, id: Any) -> Candidate:
         """One that has a model."""

@@ -11,19 +11,23 @@ from genetic.result import SearchResult
 from genetic.user_code import path_of
 
 
-def is_answered(result: SearchResult, wanted: Evolution, journal: Journal) -> bool:
-    """Whether there is nothing to add to a stored result. A shorter search would replace it."""
-    had = result.evolution
-    if had is None:  # an earlier release's, whose length was part of its effort
-        return True
-    if (had.generations, had.work) == (wanted.generations, wanted.work):
-        return not (journal.is_current and (result.ran_out_of_time or result.was_stopped))
-    if is_shorter(wanted, had, result.generations):
+def answer_in(journal: Journal, wanted: Evolution) -> SearchResult | None:
+    """The stored result, if there is nothing to add to it. A shorter search would replace it."""
+    record = journal.search()
+    if (had := record.evolution) is None:  # no search yet, or one of an earlier release
+        return journal.result()
+    done = len(record.candidates) // (had.population or 1)
+    if isinstance(record, SearchResult):
+        goes_on = journal.is_current and (record.ran_out_of_time or record.was_stopped)
+        if (had.generations, had.work) == (wanted.generations, wanted.work):
+            return None if goes_on else record
+        done = record.generations
+    if is_shorter(wanted, had, done):
         raise ValueError(
-            f"{journal.path.parent} holds a longer search, of {result.generations} generations. It "
-            "is left as it is. Set generations to as many or more, or use another folder."
+            f"{journal.path.parent} holds a longer search, of {done} generations. It is left as it "
+            "is. Set generations to as many or more, or use another folder."
         )
-    return False
+    return None
 
 
 def is_shorter(wanted: Evolution, had: Evolution, generations: int) -> bool:

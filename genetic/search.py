@@ -27,7 +27,7 @@ from genetic.fitness import HELD_OUT_SHARE, Holdout
 from genetic.record import Job, SearchRecord
 from genetic.refit import refitted
 from genetic.result import SearchResult
-from genetic.resumption import is_answered, require_same_fitness
+from genetic.resumption import answer_in, require_same_fitness
 from genetic.selection import combine
 from genetic.space import Space
 from genetic.workers import Progress, Queue, Workers, job_count
@@ -163,7 +163,10 @@ class Search:
                     f"The fitness {self._evolution.fitness!r} charges for weights, and the family "
                     f"{name} has no count of them. Choose another fitness."
                 )
-        founders.asked(self.space, self._evolution.start)
+        designs = founders.asked(self.space, self._evolution.start)
+        for design in (*designs, *(design for *_, design in founders.listed(self.space))):
+            if hasattr(model := design._network(0), "_check_settings"):
+                model._check_settings()
 
     def _holdout(self, history: Recording) -> Holdout:
         holdout = Holdout.at_end(history, self.space.lookahead)
@@ -178,7 +181,7 @@ class Search:
     ) -> SearchResult:
         """Nothing that is `earlier`, or in the journal, is trained again."""
         evolution, holdout, journal = self._evolution, self._holdout(history), workers.journal
-        if journal and (result := journal.result()) and is_answered(result, evolution, journal):
+        if journal and (result := answer_in(journal, evolution)):
             require_same_fitness(result, holdout)
             return replace(result, job=job)
         records = [earlier or SearchRecord((), ()), *([journal.tried()] if journal else [])]
@@ -250,7 +253,7 @@ class Search:
                 record = replace(record, candidates=(*record.candidates, born))
                 self._report(f"Generation {born.generation + 1}", EVOLUTION_SHARE * done)
                 is_due = not len(record.candidates) % breeder.size
-                if is_due and self.callback and self.callback(record):
+                if is_due and self.callback and _is_true(self.callback(record)):
                     ending = {"was_stopped": True}
                 elif time.monotonic() > deadline and born.id not in earlier._by_id:
                     ending = {"ran_out_of_time": True}
@@ -261,11 +264,18 @@ class Search:
         if networks := record.candidates:
             short = () if ending else notes.about_length(evolution, networks, len(holdout.history))
             ending["notes"] = (*short, *notes.about_genes(self.space, evolution, networks))
+        elif self.evolution or self.space.fixed:
+            ending["notes"] = ("The series is too short for networks, so none was evolved.",)
         return record, ending
 
     def _report(self, stage: str, done: float) -> None:
         if self.progress:
             self.progress(stage, done)
+
+
+def _is_true(answer: object) -> bool:
+    """A callback that draws a figure, and returns its axes, does not mean to stop."""
+    return isinstance(answer, int | np.bool_) and bool(answer)
 
 
 def _why_nothing_trained(candidates: Sequence[Candidate]) -> str:

@@ -11,6 +11,7 @@ import nets
 from dynsys.checks import as_choice, as_count, as_name
 from genetic.family import as_templates, free_settings, frozen, own_genes, parameters_of
 from genetic.genome import GENES, OURS, SEASONAL, SETTINGS, WITH_FILTER, Genome
+from nets.base import check_range
 from nets.transforms.seasons import as_seasons
 
 USUAL_FAMILIES = ("mlp", "tdnn", "gamma", "jordan", "elman", "laguerre")
@@ -22,6 +23,12 @@ INPUTS_PER_DIMENSION = (0.5, 1, 1.5, 2, 3, 4, 6, 8)
 SPACINGS_PER_DELAY = (1 / 8, 1 / 5, 1 / 3, 1 / 2, 3 / 4, 1, 3 / 2)
 CLEAN, NOISY = 0.002, 0.01  # of the standard deviation: between these, both kinds of design start
 TUPLES = ("hidden", "drivers", "channels", "uneven")  # the genes whose one value is a tuple
+RANGES = {
+    "time_constant": (0, 1),
+    "power": (-2, 3),
+    "input_noise": (0, np.inf),
+    "regularisation": (0, np.inf),
+}
 MAX_WASHOUT_COST = 12  # times the work of the largest network with no memory
 MAX_INPUTS = 32
 MAX_DRIVER_LAG = 12
@@ -318,6 +325,12 @@ def checked(gene: str, value: Any) -> Any:
     if gene in TUPLES:
         least = int(gene in ("hidden", "uneven"))
         return tuple(as_count(size, f"Each of {gene}", least) for size in np.ravel(value).tolist())
+    if gene in ("leap", "difference", "filtered"):
+        return as_choice(value, gene, (False, True))
+    if gene == "power" and value in (None, "none"):
+        return None
+    if gene in RANGES and (gene, value) != ("regularisation", "auto"):
+        check_range(value, gene, *RANGES[gene])
     if gene == "harmonics":
         return as_count(value, gene, 0)
     if gene in ("inputs", "spacing", "taps", "rollout", "outputs"):

@@ -1,12 +1,15 @@
 """A user's classes and functions, by name. A file may name code, and never holds or runs any."""
 
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, partial, reduce
 from typing import Any, NoReturn
 
 from sklearn.base import BaseEstimator
 
+OPERATORS = ("select", "mate", "mutate")
+KERNELS = "sklearn.gaussian_process.kernels"
 CODE = {"code": True}  # marks a field whose function is stored as a `Reference`
 
 
@@ -29,14 +32,24 @@ class Reference:
         )
 
 
+def named(code: Any) -> Any:
+    """What a file holds of a function, or of a toolbox of them."""
+    if callable(code):
+        return Reference(path_of(code))
+    if isinstance(code, str | None):
+        return code
+    tools = code if isinstance(code, Mapping) else vars(code)
+    return {name: named(tools[name]) for name in OPERATORS if name in tools}
+
+
 def path_of(code: Any) -> str:
     """Such as "package.module:Name"."""
     if isinstance(code, Reference):
         return code.name
     if isinstance(code, partial):
         return path_of(code.func)
-    named = code if hasattr(code, "__qualname__") else type(code)
-    return f"{named.__module__}:{named.__qualname__}"
+    code = code if hasattr(code, "__qualname__") else type(code)
+    return f"{code.__module__}:{code.__qualname__}"
 
 
 def imported(path: str, base: type) -> type:
@@ -67,8 +80,9 @@ def _descendants(base: Any) -> list[type]:
 
 
 @cache
-def _estimators() -> dict[str, type[BaseEstimator]]:
+def _estimators() -> dict[str, type]:
     """By name, since scikit-learn's private modules move between its releases."""
+    from sklearn.gaussian_process import kernels
     from sklearn.utils import all_estimators
 
-    return dict(all_estimators())
+    return {kind.__name__: kind for kind in _descendants(kernels.Kernel)} | dict(all_estimators())

@@ -1,7 +1,7 @@
 """Set finished runs side by side."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,9 @@ from genetic import SearchResult
 from genetic.criteria import label_of
 from genetic.journal import Journal
 from lagwise.forecasting.accuracy import COMMITTEE
+from lagwise.forecasting.job import Job
 from lagwise.loading import load
-from lagwise.storage.folder import JOURNAL, open_run, seed_folders
+from lagwise.storage.folder import JOURNAL, fingerprint, open_run, seed_folders
 from lagwise.text import number
 
 SIGNIFICANCE = 0.05
@@ -170,9 +171,14 @@ def _read(folder: Path) -> tuple[dict[str, Any], dict[str, str]]:
     accuracy = stored.get(key) or load(folder).accuracy_
     settings = {name.replace("random_state", "seed"): v for name, v in stored["run"].items()}
     if run.evolution:
-        settings["generations"] = str(run.evolution.generations)
+        is_counted = run.evolution.generations or run.was_stopped
+        settings["generations"] = str(run.generations if is_counted else None)
         settings["budget"] = str(run.evolution.work)
         settings["fitness"] = label_of(run.evolution.fitness) if run.evolution.fitness else "None"
+    if isinstance(run.job, Job):  # a run with other drivers still forecasts the same series
+        given = run.job.recording
+        settings["data"] = fingerprint(replace(given, drivers=given.drivers[:, :0]))
+        settings["drivers"] = ", ".join(map(str, given.driver_names or ())) or str(len(given.X.T))
     row = {
         "seed": int(settings["seed"]),
         "error": accuracy.scores[COMMITTEE]["MAE"],

@@ -136,6 +136,10 @@ class Regressor(Lagged):
     def _reads_the_clock(self) -> bool:
         return self.season not in (None, 1)
 
+    def _check_settings(self) -> None:
+        if hasattr(self.estimator, "_parameter_constraints"):
+            self.estimator._validate_params()
+
     def _check_estimator(self) -> None:
         methods = ("fit", "predict", "get_params", "set_params")
         has_tags = isinstance(self.estimator, BaseEstimator)

@@ -75,12 +75,13 @@ def search_many(
         job = partial(_outcome, auto=own, with_files=bool(homes), with_page=len(homes) <= MAX_PAGES)
         tasks |= tasks_for([table], job)
     with auto._claimed(
-        out, lambda: {"data": _fingerprint(tables), "series": len(tables)}
+        out, lambda: {"data": _fingerprint(tables), "dt": auto.dt, "series": len(tables)}
     ) as journal:
         length = _length(auto, journal) if journal else ""
         runner = Runner(out, n_jobs, executor, progress, journal, length)
         batch = runner.run(tasks, "Forecasts", "forecast.csv", settings)
         if out is not None:
+            auto._write_job(out)
             models = {
                 n: home / "model.lagwise" for n, home in homes.items() if n not in batch.failed
             }

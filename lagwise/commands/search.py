@@ -16,16 +16,6 @@ if TYPE_CHECKING:
 SHOWN_ROWS = 12
 WORD = re.compile(r"(?<![\w.\"])[A-Za-z_]\w*")  # which TOML wants in quotes
 NEEDED = {"file": "FILE", "horizon": "--horizon H", "out": "--out DIR"}
-# A flag stands for these keys of a job file too.
-REPLACES = {
-    "generations": ("work",),
-    "population": ("in_flight",),
-    "algorithm": ("crossover", "mutation", "selection"),
-    "effort": (
-        *("population", "generations", "work", "task_work", "finalists"),
-        *("max_weights", "max_patterns", "local_models", "in_flight"),
-    ),
-}
 
 
 @with_reading_options
@@ -97,20 +87,20 @@ def search(
 
 def _job(reading: Reading, config: Path | None = None, **flags: Any) -> dict[str, Any]:
     """The job file's settings, under those of the flags."""
-    from lagwise.forecasting.job_file import imported, located, read_job
+    from lagwise.forecasting.job_file import imported, located, read_job, under
 
     job = read_job(config) if config else {}
-    for name in flags.keys() & REPLACES:
-        if flags[name] != job.get(name):
-            job = {key: value for key, value in job.items() if key not in REPLACES[name]}
     readers: dict[str, Any] = {
         "file": located,
         "season": lambda listed: shared.numbers(listed, "--season"),
         "fitness": imported,
         "families": lambda listed: imported([name.strip() for name in listed.split(",")]),
     }
-    genes = job.get("genes", {}) | imported(dict(map(_gene, flags.pop("gene", ()))))
-    job |= {name: readers.get(name, lambda v: v)(value) for name, value in flags.items()}
+    listed: dict[str, list[Any]] = {}
+    for name, values in map(_gene, flags.pop("gene", ())):
+        listed.setdefault(name, []).extend(imported(values))
+    genes = job.get("genes", {}) | listed
+    job = under(job, {name: readers.get(name, lambda v: v)(given) for name, given in flags.items()})
     for key in NEEDED.keys() - job:
         raise ValueError(f"A search needs {NEEDED[key]}, or a --config that has the key {key}.")
     return job | reading | ({"genes": genes} if genes else {})
@@ -121,6 +111,7 @@ def _gene(given: str) -> tuple[str, list[Any]]:
     quoted = WORD.sub(
         lambda w: w[0].lower() if w[0].lower() in ("true", "false") else f'"{w[0]}"', listed
     )
+    quoted = re.sub(r"(?<!\d)\.(?=\d)", "0.", quoted)
     try:
         return name.strip(), tomllib.loads(f"values = [{quoted}]")["values"]
     except ValueError:
@@ -129,10 +120,12 @@ def _gene(given: str) -> tuple[str, list[Any]]:
 
 def _search_one(table: "Table", auto: "AutoForecaster", out: Path, job: dict[str, Any]) -> Any:
     from lagwise.batch import search as steps
+    from lagwise.forecasting.job_file import SOURCE
     from lagwise.storage.files import write
     from lagwise.storage.folder import locked
 
-    origin = {key: value for key, value in auto._source.items() if key != "figures"}
+    origin = {key: job[key] for key in SOURCE if key in job}
+    auto._source = {key: job[key] for key in (*origin, "figures") if key in job}
     with shared.workers(job.get("jobs"), job.get("scheduler")) as workers, locked(out):
         report, best = workers["progress"], [""]
 
@@ -154,11 +147,17 @@ def _search_seeds(table: "Table", auto: "AutoForecaster", out: Path, job: dict[s
     import lagwise
     from dynsys.checks import as_count
     from lagwise.forecasting.job_file import JOB, job_of, write_job
-    from lagwise.storage.folder import JOURNAL
+    from lagwise.storage.folder import JOURNAL, seed_folders
 
     first, count = auto.random_state or 0, as_count(job["seeds"], "seeds")
     if (out / JOURNAL).exists():
         raise ValueError(f"{out} holds a search with one seed. Name another folder for --seeds.")
+    folders = [out / f"seed-{seed}" for seed in range(first, first + count)]
+    if others := [folder.name for folder in seed_folders(out) if folder not in folders]:
+        raise ValueError(
+            f"{out} also holds {', '.join(others)}, which this job would leave behind. Ask for "
+            "those seeds too, or name another folder."
+        )
     whole = {**auto._source, **job_of(auto.get_params(False)), "seeds": count}
     warned: dict[str, None] = {}
     if not (out / JOB).exists():
@@ -169,7 +168,6 @@ def _search_seeds(table: "Table", auto: "AutoForecaster", out: Path, job: dict[s
         warned |= dict.fromkeys(result.warnings)
     write_job(out, whole)
     terminal.warn(warned)
-    folders = [out / f"seed-{seed}" for seed in range(first, first + count)]
     write_comparison(comparison := lagwise.compare_runs({str(out): folders}), out)
     show_comparison(comparison)
     terminal.say(f"Report: {out / 'comparison.html'}", f"Each seed's run: {out / 'seed-N'}")

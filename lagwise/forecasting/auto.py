@@ -1,14 +1,12 @@
 """From a series to a forecast with no settings: diagnose, plan, search, calibrate, score."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -19,45 +17,39 @@ from dynsys.checks import as_choice, as_count
 from dynsys.recording import Recording
 from dynsys.result import Axes
 from dynsys.series import Floats, Integers
-from genetic import Evolution, Search, SearchRecord, SearchResult, Space
-from genetic.contract import check_families
-from genetic.effort import Level, as_evolution
+from genetic import Evolution, SearchResult
+from genetic.effort import Level
 from genetic.family import Family
-from genetic.journal import Journal
 from genetic.refit import refitted
 from genetic.search import Callback
-from genetic.user_code import path_of
 from genetic.workers import Progress, Workers
 from lagwise.diagnosis import Diagnosis, analyze
 from lagwise.forecasting import cautions, wording
 from lagwise.forecasting.accuracy import floor_of, score
 from lagwise.forecasting.drivers import future_drivers
 from lagwise.forecasting.job import Job, known_part
-from lagwise.forecasting.job_file import JOB, identity_of, job_of, located, write_job
+from lagwise.forecasting.job_file import JOB, located
 from lagwise.forecasting.levels import Levels, as_levels, by_step, forecast_table
 from lagwise.forecasting.report import write_report
+from lagwise.forecasting.searching import Searching
 from lagwise.forecasting.uncertainty import calibrate
 from lagwise.forecasting.validation import Validation, validate
 from lagwise.report.charts import draw_fan
-from lagwise.storage.folder import JOURNAL, claimed, differences, fingerprint
+from lagwise.storage.folder import differences
 from lagwise.storage.model import save
 from lagwise.tables.door import observe
 from nets import Committee
-from nets.base import Joint, as_horizon, require_length
+from nets.base import as_horizon
 from nets.core.blas import single_threaded_blas
 from nets.inputs.continuation import extended
-from nets.transforms.holiday_effects import check_country, require_dates
-from nets.transforms.seasons import Seasons, as_seasons
+from nets.transforms.seasons import Seasons
 
-MIN_POINTS = 6
 MIN_POINTS_TO_DIAGNOSE = 30
-LOCAL = ("executor", "progress", "callback", "folder")  # these belong to one machine
-ANY_SPACE = Space.sized(1, 1, samples=MIN_POINTS)  # to check settings by, before the diagnosis
 MAX_SIMULATED = 10**8  # values; a typing error would fill the memory
 
 
 @dataclass(repr=False, eq=False)
-class AutoForecaster(Joint):
+class AutoForecaster(Searching):
     """Diagnose a series, evolve networks sized from it, and forecast with a committee.
 
     No choice rests on the last 12% of the series. The committee forecasts that final block, and
@@ -150,8 +142,6 @@ class AutoForecaster(Joint):
     progress: Progress | None = None
     callback: Callback | None = None
 
-    _source = cast(Mapping[str, Any], {})  # the file and how it was read, for job.toml
-
     @property
     def seasons_(self) -> tuple[float, ...]:
         """The seasons that were used, shortest first."""
@@ -177,10 +167,12 @@ class AutoForecaster(Joint):
             label changes.
         """
         recording = observe(y, X, trials).warned(cautions.ForecastWarning)
-        if isinstance(y, str | PathLike):
-            is_whole = X is None and trials is None
-            self._source = {"file": located(str(y))} if is_whole else {}
-        return self._learn(recording)._label(recording)._warned()
+        if isinstance(y, str | PathLike) and X is None and trials is None:
+            self._source = {"file": located(str(y))}
+        try:
+            return self._learn(recording)._label(recording)._warned()
+        finally:
+            self.__dict__.pop("_source", None)
 
     def extend(self, generations: int) -> Self:
         """Search on from where the search ended, and choose the committee again.
@@ -197,7 +189,7 @@ class AutoForecaster(Joint):
         found, more = self.search_, as_count(generations, "generations")
         if not isinstance(job := found.job, Job) or found.seed is None:
             raise ValueError("An earlier release ran this search, so it cannot go on. Fit anew.")
-        if changed := differences(job.forecaster._identity(), self._identity()):
+        if changed := differences(*(f._identity() | {"dt": f.dt} for f in (job.forecaster, self))):
             raise ValueError(f"The settings have changed since the search: {changed}. Fit anew.")
         longer, total = clone(self), found.generations + more
         longer.evolution = replace(self.evolution or Evolution(), generations=total, work=None)
@@ -208,6 +200,12 @@ class AutoForecaster(Joint):
                 longer._refit(longer.committee_, self.training_, replace(workers, journal=None))
         for name, value in vars(longer).items():
             setattr(self, name, value)
+        if self.folder and Path(self.folder, "model.lagwise").exists():
+            stale = (
+                f"The model, forecast and report in {self.folder} are those of the shorter search. "
+                f"To renew them, run: lagwise search --config {Path(self.folder, JOB)}"
+            )
+            cautions.issue([stale])
         return self._warned()
 
     def predict(
@@ -422,15 +420,6 @@ class AutoForecaster(Joint):
             cautions.issue(self._about_horizon(len(table)))
         return draw_fan(pd.Series(past.y, self.index_, name=name), table, ax)
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = {**super().__getstate__(), **dict.fromkeys(LOCAL)}
-        return {name: value for name, value in state.items() if name != "_source"}
-
-    def __sklearn_clone__(self) -> Self:
-        settings = self.get_params(deep=False)
-        shared = {name: settings.pop(name) for name in (*LOCAL, "evolution")}
-        return type(self)(**deepcopy(settings), **shared)
-
     def _fit(self, history: Recording) -> None:
         with self._workers(history) as workers:
             job = Job(self._bare(), history, self._diagnose(known_part(history), workers))
@@ -450,35 +439,6 @@ class AutoForecaster(Joint):
         self.warnings_ = tuple(self._cautions(history))
         self._report("Done", 1.0)
 
-    @contextmanager
-    def _workers(self, history: Recording, is_new: bool = True) -> Iterator[Workers]:
-        """Bad input is refused before any work is done or any folder is claimed."""
-        self._check_settings()
-        require_length(self, history, MIN_POINTS)
-        if self.holidays is not None:
-            require_dates(history)
-        if is_new and not (self.folder and Path(self.folder, JOURNAL).exists()):
-            check_families(self._search_in(ANY_SPACE).space, is_stored=self.folder is not None)
-        with (
-            self._claimed(self.folder, lambda: {"data": fingerprint(history)}) as journal,
-            Workers.start(self.n_jobs, self.executor, journal) as workers,
-        ):
-            yield workers
-
-    @contextmanager
-    def _claimed(self, folder: Any, data: Callable[[], dict[str, Any]]) -> Iterator[Journal | None]:
-        """The folder's journal. Its job.toml is replaced only once a longer search has ended."""
-        job = {**self._source, **job_of(self.get_params(deep=False))} if folder else {}
-        with claimed(folder, data, self._identity(), self._settings()) as journal:
-            if folder and not Path(folder, JOB).exists():
-                write_job(Path(folder), job)
-            yield journal
-            if folder:
-                write_job(Path(folder), job)
-
-    def _identity(self) -> dict[str, Any]:
-        return identity_of(self.get_params(deep=False))
-
     def _diagnose(self, known: Recording, workers: Workers) -> Diagnosis | None:
         self._report("Diagnosing", 0.0)
         y = known.values[known.is_known]
@@ -488,42 +448,6 @@ class AutoForecaster(Joint):
         alone = replace(known, drivers=known.drivers[:, :0], notes=())
         task = partial(analyze, alone, None if self.dt == 1 else self.dt)
         return workers.run({"diagnosis": task})["diagnosis"]
-
-    def _search(
-        self, job: Job, workers: Workers, earlier: SearchResult | None = None
-    ) -> SearchResult:
-        search = self._search_in(job.plan.space)
-        if not self.networks_only:
-            search = replace(search, baselines=job.plan.baselines, defaults=job.plan.defaults)
-        if earlier:
-            told, callback = len(earlier.candidates), self.callback
-
-            def when_new(record: SearchRecord) -> object:
-                return callback and len(record.candidates) > told and callback(record)
-
-            search = replace(search, random_state=earlier.seed, callback=when_new)
-        return search._run(job.searched, workers, job, earlier)
-
-    def _search_in(self, space: Space) -> Search:
-        families = {} if self.families is None else {"family": self.families}
-        return Search(
-            space.fix(**{**(self.genes or {}), **families}),
-            self.effort,
-            evolution=self.evolution,
-            algorithm=self.algorithm,
-            time_limit=self.time_limit,
-            random_state=self.random_state,
-            n_jobs=self.n_jobs,
-            progress=lambda stage, done: self._report(stage, 0.05 + 0.95 * done),
-            callback=self.callback,
-        )
-
-    @property
-    def _evolution(self) -> Evolution:
-        return as_evolution(self.effort, self.evolution, self.algorithm)
-
-    def _bare(self) -> Self:
-        return clone(self).set_params(**dict.fromkeys(LOCAL))
 
     def _warned(self) -> Self:
         cautions.issue(self.warnings_)
@@ -546,23 +470,6 @@ class AutoForecaster(Joint):
     def _reads_the_clock(self) -> bool:
         return self.committee_._reads_the_clock()
 
-    def _check_settings(self) -> None:
-        as_horizon(self.horizon)
-        as_seasons(self.season)
-        if self.holidays is not None:
-            check_country(self.holidays)
-        self._search_in(ANY_SPACE)._check_settings()
-
-    def _settings(self) -> dict[str, Any]:
-        """The settings that decide the result."""
-        aside = (*LOCAL, "n_jobs", "time_limit")
-        return {name: value for name, value in self.get_params(False).items() if name not in aside}
-
-    def _told(self) -> dict[str, Any]:
-        """The settings, as a report lists them."""
-        job = job_of(self.get_params(deep=False), path_of)
-        return {key.replace("seed", "random_state"): v for key, v in job.items()} | {"dt": self.dt}
-
     def _cautions(self, history: Recording) -> Iterator[str]:
         yield from cautions.about_channels(history)
         yield from self._about_horizon(self.horizon)
@@ -573,7 +480,3 @@ class AutoForecaster(Joint):
     def _about_horizon(self, horizon: int) -> Iterator[str]:
         tested = self.uncertainty_.tested
         return cautions.about_horizon(horizon, tested, self.accuracy_, self.diagnosis_)
-
-    def _report(self, stage: str, done: float) -> None:
-        if self.progress:
-            self.progress(stage, done)

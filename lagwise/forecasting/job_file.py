@@ -10,12 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from deap.base import Toolbox
 
-from dynsys.checks import as_name
+from dynsys.checks import as_choice, as_name
 from genetic import Evolution, Genome
 from genetic.effort import as_evolution
-from genetic.evolution import OPERATORS
 from genetic.family import FAMILIES, as_templates, own_genes
 from genetic.space import values_of
 from genetic.user_code import path_of
@@ -39,7 +37,7 @@ TYPES: dict[str, tuple[Any, ...]] = {
     **dict.fromkeys(("genes", "toolbox"), ("a table", dict)),
     "families": ("a list", list),
 }
-NONE = "none"  # TOML has no word for it
+NONE = "None"  # TOML has no word for it
 
 Job = dict[str, Any]
 
@@ -62,12 +60,6 @@ def job_of(settings: Mapping[str, Any], name: Callable[[Any], str] = address_of)
 def settings_of(job: Job) -> dict[str, Any]:
     """The reverse of `job_of`, for a job whose code is imported."""
     given = {key: job[key] for key in EVOLUTION if key in job}
-    if "toolbox" in given:
-        given["toolbox"] = Toolbox()
-        for operator, function in job["toolbox"].items():
-            if not callable(function):
-                raise ValueError(f"The toolbox's {operator} must name a function, as file.py:name.")
-            given["toolbox"].register(as_name(operator, "operator", OPERATORS), function)
     settings = {key.replace("seed", "random_state"): job[key] for key in FORECASTER if key in job}
     return settings | {"evolution": Evolution(**given) if given else None}
 
@@ -77,10 +69,27 @@ def identity_of(settings: Mapping[str, Any]) -> dict[str, Any]:
     job = job_of(settings, lambda code: path_of(code).rpartition(":")[2])
     if callable(as_evolution(settings["effort"], settings["evolution"]).fitness):
         job["fitness"] = "a function"
+    if operators := as_evolution(settings["effort"], settings["evolution"])._operators():
+        job["toolbox"] = {key: path_of(code).rpartition(":")[2] for key, code in operators.items()}
     templates = as_templates(values_of("family", settings["families"] or "mlp")).items()
     job["families' genes"] = {name: own_genes(model) for name, model in templates if model} or None
     keys = (*FORECASTER, *EVOLUTION, "families' genes")
-    return {key: job.get(key) for key in keys if key not in ("generations", "work", "time_limit")}
+    aside = "generations", "work", "time_limit", "dt"  # the last goes with the data
+    return {key: job.get(key) for key in keys if key not in aside}
+
+
+def under(job: Job, flags: Job) -> Job:
+    """The flags, and the job where there are none.
+
+    A job that a run wrote spells out what followed from its effort, algorithm and population. Under
+    another, those follow anew.
+    """
+    if "task_work" in job and flags.keys() & {"effort", "algorithm", "population"}:
+        own = job.get("effort", "standard"), Evolution(job.get("population"))
+        usual = as_evolution(*own, job.get("algorithm", "nsga2"))._given()
+        usual["population"] = as_evolution(own[0]).population
+        job = {key: value for key, value in job.items() if key not in usual or value != usual[key]}
+    return {k: v for k, v in job.items() if k != "work" or "generations" not in flags} | flags
 
 
 def read_job(path: Path) -> Job:
@@ -95,6 +104,7 @@ def read_job(path: Path) -> Job:
         for key in job.keys() & TYPES:
             if type(job[key]) not in (kinds := TYPES[key])[1:]:
                 raise ValueError(f"{key} must be {kinds[0]}; got {job[key]!r}.")
+        as_choice(job.get("figures", "svg"), "figures", ("svg", "pdf", "png"))
         for key in job.keys() & {"file", "out"}:
             job[key] = located(job[key], path.parent)
         return job | {key: imported(job[key], path.parent) for key in job.keys() & WITH_CODE}
@@ -106,7 +116,7 @@ def write_job(folder: Path, job: Job) -> None:
     """A job that does not name its file keeps the one that the folder's job named."""
     if "file" not in job and (folder / JOB).is_file():
         job = {key: value for key, value in _parsed(folder / JOB).items() if key in SOURCE} | job
-    job = job | {"out": str(folder.resolve())}
+    job = job | {"out": "."}
     command = f"lagwise search {'' if 'file' in job else 'FILE '}--config {JOB} --out DIR"
     lines = [f"# To repeat this run: {command}"]
     lines += [f"{key} = {_toml(value)}" for key, value in job.items() if key != "genes"]
@@ -123,32 +133,29 @@ def located(file: str, folder: Path = Path()) -> str:
 
 
 def imported(value: Any, folder: Path = Path()) -> Any:
-    """With the code in place of each name that has a colon, and None in place of "none"."""
+    """With the code in place of each name that has a colon, and None in place of "None"."""
     if isinstance(value, list):
         return [imported(each, folder) for each in value]
     if isinstance(value, dict):
         rest = {key: imported(each, folder) for key, each in value.items()}
-        if "function" in rest:
-            return partial(rest.pop("function"), *rest.pop("arguments", ()), **rest)
         try:
-            return rest.pop("class")(**_with_tuples(rest)) if "class" in rest else rest
+            if "function" in rest:
+                return partial(rest.pop("function"), *rest.pop("arguments", ()), **rest)
+            if "class" in rest:
+                return rest.pop("class")(**{key: _as_setting(each) for key, each in rest.items()})
         except TypeError as error:
-            raise ValueError(f"Cannot build {value['class']}: {error}.") from None
+            raise ValueError(f"Cannot build {value} ({error}). Name code as module:name.") from None
+        return rest
     if isinstance(value, str) and ":" in value:
         return object_of(value, folder)
     return None if value == NONE else value
 
 
-def _with_tuples(settings: Job) -> Job:
-    """TOML has lists alone. scikit-learn takes tuples, but a list of them for a pipeline."""
-    return {
-        key: list(map(tuple, value))
-        if key == "steps"
-        else tuple(value)
-        if type(value) is list
-        else value
-        for key, value in settings.items()
-    }
+def _as_setting(value: Any) -> Any:
+    """TOML has lists alone. scikit-learn takes tuples, but a list of them for named steps."""
+    if not isinstance(value, list):
+        return value
+    return list(map(tuple, value)) if value and isinstance(value[0], list) else tuple(value)
 
 
 def _plain(value: Any, name: Callable[[Any], str]) -> Any:

@@ -17,7 +17,7 @@ from genetic.effort import as_evolution
 
 Y = 3 + systems.henon(200, noise=0.02)
 SPACE = Space.sized(1, 2, samples=200, horizon=3)
-TINY = Evolution(6, 2, task_work=0.01, max_weights=30, max_patterns=60)
+TINY = Evolution(6, 2, task_work=0.01, max_weights=50, max_patterns=60)
 
 
 def run(space=SPACE, y=Y, search=None, **changes):
@@ -189,7 +189,7 @@ def test_a_callback_sees_each_generation_and_can_stop_the_search():
 
     def callback(record):
         seen.append(len(record.history))
-        return record.generations == 2
+        return record.generations == 2 or record.families  # a table does not mean to stop
 
     stopped = run(generations=9, search={"callback": callback})
     assert (seen, stopped.was_stopped) == ([6, 12], True)
@@ -227,9 +227,14 @@ def test_a_population_that_the_work_cannot_breed_is_told():
 
 
 def test_every_listed_size_is_tried_and_the_limit_that_it_passes_is_told():
-    with pytest.warns(UserWarning, match=r"hidden=\(16,\) or hidden=\(24,\).*max_weights=30"):
+    with pytest.warns(UserWarning, match=r"hidden=\(16,\) or hidden=\(24,\).*max_weights=50"):
         result = run(SPACE.fix(family="mlp", hidden=[(4,), (16,), (24,)]), generations=1)
     assert set(result.history.hidden) == {(4,), (16,), (24,)}
+
+
+def test_a_limit_that_no_network_can_keep_is_told():
+    with pytest.warns(UserWarning, match="plainest network .* over max_weights=5"):
+        run(max_weights=5, population=2, generations=1)
 
 
 def test_a_value_that_has_no_effect_is_told():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures
 
@@ -67,7 +68,7 @@ def test_the_earlier_names_of_the_hooks_still_wire_a_network():
 def test_a_family_is_searched_over_its_own_genes_and_survives_storage():
     result = Search(SPACE.fix(family=["gamma", Leaky]), evolution=TINY).run(Y)
     own = result.history[result.history.family == "Leaky"]
-    assert own.leak.nunique() > 1
+    assert set(own.leak) == {0.1, 0.5, 0.7}
     assert [result.model(id).leak for id in own.index] == own.leak.tolist()
     assert result.history.leak.drop(own.index).isna().all()
     again = reloaded(result)
@@ -165,8 +166,10 @@ def test_a_broken_family_is_named_with_what_it_breaks(family, message):
 def test_a_search_checks_a_family_before_it_starts_and_tells_of_one_that_always_fails():
     with pytest.raises(ValueError, match="Instant breaks the contract"):
         Search(SPACE.fix(family=["mlp", Instant])).run(Y)
-    with pytest.warns(UserWarning, match="Every candidate with alpha=-1 failed"):
-        Search(SPACE.fix(family=Ridge, alpha=[1, -1]), evolution=Evolution(4, 1)).run(Y)
+    with pytest.warns(UserWarning, match="Every candidate with n_neighbors=999 failed"):
+        Search(
+            SPACE.fix(family=KNeighborsRegressor, n_neighbors=[2, 999]), evolution=Evolution(4, 1)
+        ).run(Y)
     with pytest.raises(ValueError, match="'aic' charges for weights, and the family Ridge"):
         Search(SPACE.fix(family=Ridge), evolution=Evolution(fitness="aic")).run(Y)
 

@@ -1,6 +1,7 @@
 """Jobs that are steered by flags and files, repeated with seeds, and compared."""
 
 import json
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -9,10 +10,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.ensemble import VotingRegressor
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF
+from sklearn.linear_model import Ridge
 from typer.testing import CliRunner
 
 import lagwise
+from genetic import Evolution, Genome
 from lagwise.cli import app
+from lagwise.forecasting.job_file import job_of, under
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.ForecastWarning")
 
@@ -66,7 +73,7 @@ def same_run(a, b):
 
 def test_a_run_writes_the_job_that_repeats_it_from_anywhere(tmp_path, monkeypatch):
     flags = "--generations 2 --fitness mase --crossover 0.5 --selection best --seed 3"
-    genes = "--gene hidden=2,[2,2] --gene power=none,0.5 --gene difference=False"
+    genes = "--gene hidden=2 --gene hidden=[2,2] --gene power=None,.5 --gene seasonal=none"
     said = command(f"search y.csv --column y {SMALL} {flags} {genes} --out a").stderr
     history = lagwise.open_run("a").history
     assert (len(history), set(history.hidden)) == (8, {(2,), (2, 2)})
@@ -76,7 +83,10 @@ def test_a_run_writes_the_job_that_repeats_it_from_anywhere(tmp_path, monkeypatc
     monkeypatch.chdir("elsewhere")
     command("search --config ../a/job.toml --out b")
     assert same_run("../a", "b")
-    assert job("b") == job("../a") | {"out": str(tmp_path / "elsewhere/b")}
+    assert job("b") == job("../a")
+    shutil.copytree("b", "copy")
+    command("search --config copy/job.toml --generations 3")
+    assert [lagwise.open_run(name).generations for name in ("b", "copy")] == [2, 3]
 
 
 def test_flags_go_before_the_file_and_more_generations_go_on(tmp_path):
@@ -88,7 +98,8 @@ def test_flags_go_before_the_file_and_more_generations_go_on(tmp_path):
         "population = 4",
     )
     (tmp_path / "job.toml").write_text("\n".join([*lines, "generations = 1", 'out = "a"']))
-    command("search --config job.toml")
+    command("search --config job.toml --effort standard --algorithm nsga2")
+    assert (job("a")["population"], job("a")["generations"]) == (4, 1)
     command("search --config a/job.toml --generations 3")
     command("search --config job.toml --generations 3 --out b")
     assert same_run("a", "b")
@@ -114,6 +125,10 @@ def test_more_generations_reach_each_of_many_series():
         ("fitness = mase", "is not TOML"),
         ('families = ["absent.py:Net"]', "There is no file"),
         ('fitness = "math:absent"', "math has no absent"),
+        ('[genes]\ndifference = "no"', "difference must be one of False, True"),
+        ('[genes]\ntrainer = "lmm"', "trainer must be one of"),
+        ('toolbox = {mate = {function = "cxUniform"}}', "as module:name"),
+        ('fitness = "sklearn.metrics:r2_score"', "More is better"),
         ("seeds = 0", "seeds must be"),
     ],
 )
@@ -122,6 +137,30 @@ def test_a_bad_job_is_refused_before_any_work(text, message, tmp_path):
     said = command("search y.csv --column y --horizon 2 --out a --config job.toml", 2).stderr
     assert message in said
     assert not (tmp_path / "a").exists()
+
+
+def test_another_effort_replaces_what_a_written_job_took_from_its_own():
+    written = job_of(lagwise.AutoForecaster(effort=Evolution(finalists=7)).get_params())
+    assert (written["finalists"], written["mutation"]) == (7, 0.75)
+    changed = under(written, {"effort": "thorough", "algorithm": "random"})
+    assert changed.keys() & {"finalists", "mutation", "max_weights", "population"} == {"finalists"}
+
+
+def test_a_run_from_python_is_repeated_by_its_job_as_far_as_its_callback_let_it_go():
+    pd.read_csv("y.csv")[["y"]].assign(time=np.arange(32) / 10).to_csv("t.csv", index=False)
+    voters = VotingRegressor(
+        [("a", Ridge()), ("b", GaussianProcessRegressor(RBF(), optimizer=None))]
+    )
+    evolution = Evolution(3, 5, start=[Genome("gamma", hidden=(2,))])
+    settings = {"families": ["gamma", voters], "networks_only": True, "folder": "a"}
+    auto = lagwise.AutoForecaster(2, evolution=evolution, callback=lambda _: True, **settings)
+    auto.fit("t.csv")
+    command("search --config a/job.toml")
+    command("search --config a/job.toml --out b")
+    assert same_run("a", "b")
+    assert len(lagwise.open_run("b").history) == 3
+    auto.set_params(folder="c").fit(np.arange(30) % 7)
+    assert "file" not in job("c")
 
 
 def test_a_search_says_what_it_lacks():
@@ -183,4 +222,7 @@ def test_seeds_repeat_a_job_and_a_comparison_tests_against_their_spread(tmp_path
     with pytest.raises(ValueError, match="differ in genes"):
         lagwise.compare_runs({"mixed": ["a/seed-0", "b/seed-1"]})
     assert "one seed" in command("search --config d/job.toml --seeds 2", 2).stderr
+    assert "also holds seed-0" in command("search --config a/job.toml --seed 1", 2).stderr
+    command(f"search y.csv --column y --exog other {SMALL} --generations 1 --out e")
+    assert lagwise.compare_runs(["a", "e"]).table.drivers.to_dict() == {"a": "0", "e": "other"}
     assert "several seeds" in command("show a", 2).stderr

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from deap import base, tools
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 import lagwise
 import nets
-from genetic import Evolution, SearchResult, evolve
+from genetic import Evolution, SearchRecord, SearchResult, evolve
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagwise.ForecastWarning")
 
@@ -220,3 +221,37 @@ def test_every_figure_is_drawn_and_labelled(whole, fitness):
         run.plot_progress(Figure().subplots()).get_ylabel().startswith("AIC" if fitness else "err")
     )
     assert run.plot_network(3, Figure().subplots()).get_title() == run.history.name[3]
+
+
+def test_a_loaded_forecaster_goes_on_once_it_has_its_toolbox_again(tmp_path):
+    toolbox = base.Toolbox()
+    toolbox.register("select", tools.selTournament, tournsize=2)
+    auto = forecaster(replace(TINY, toolbox=toolbox)).fit(Y, X)
+    auto.save(tmp_path / "model.lagwise")
+    loaded = lagwise.load(tmp_path)
+    with pytest.raises(ValueError, match=r"names deap\.tools\.selection:selTournament"):
+        loaded.extend(1)
+    loaded.set_params(evolution__toolbox=toolbox).extend(1)
+    pd.testing.assert_frame_equal(loaded.search_.history, auto.extend(1).search_.history)
+
+
+def test_an_extension_that_was_interrupted_is_kept_and_can_be_ended_there(tmp_path, whole):
+    def interrupt(record):
+        if record.generations == 4:
+            raise KeyboardInterrupt
+
+    auto = forecaster(folder=tmp_path, callback=interrupt).fit(Y, X)
+    with pytest.raises(KeyboardInterrupt):
+        auto.extend(9)
+    assert auto.evolution == TINY
+    with pytest.raises(ValueError, match="longer search, of 4 generations"):
+        auto.fit(Y, X)
+    forecaster(whole.evolution, folder=tmp_path).fit(Y, X)
+    pd.testing.assert_frame_equal(lagwise.open_run(tmp_path).winners, whole.search_.winners)
+
+
+def test_a_record_with_nothing_in_it_yet_can_be_shown():
+    empty = SearchRecord((), ())
+    assert (len(empty.history), len(empty.families), str(empty.logbook)) == (0, 0, "")
+    with pytest.raises(ValueError, match="No network has been trained"):
+        empty.lineage()
