@@ -79,6 +79,7 @@ def lineage(line: pd.DataFrame, error: str, ax: Axes) -> None:
     labels = [fill(f"{id}: {text}", 40) for id, text in zip(line.index, changes, strict=True)]
     ax.set_yticks(steps, labels, fontsize="x-small", parse_math=False)
     ax.invert_yaxis()
+    ax.locator_params(axis="x", nbins=4)
     _scale(ax, "x", line.error, error)
 
 

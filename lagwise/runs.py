@@ -81,6 +81,7 @@ class Comparison(Displayed):
         ax.plot(self.table.error, [*places.values()], "|", c=CHOSEN, ms=16, mew=2, label="mean")
         ax.set_yticks([*places.values()], [*places], parse_math=False)
         ax.set(xlabel="mean absolute error on the final block", ylim=(len(places) - 0.5, -0.5))
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
 
 
 def compare_runs(runs: Iterable[Folder] | Mapping[str, Folder | Iterable[Folder]]) -> Comparison:
