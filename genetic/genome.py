@@ -14,7 +14,6 @@ from nets.inputs.lags import as_lags
 from nets.transforms.seasons import as_seasons
 from nets.transforms.transformed import Transform
 
-OURS = {name: kind() for name, kind in FAMILIES.items()}
 # The genes that are a model's settings, under the same names. Not every family has each.
 SETTINGS = (
     "hidden",
@@ -117,7 +116,7 @@ class Genome:
 
     @property
     def _model(self) -> Any:
-        return self.template or OURS[self.family]
+        return self.template or FAMILIES[self.family]()
 
     @property
     def _is_cascade(self) -> bool:

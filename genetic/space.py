@@ -9,8 +9,8 @@ import numpy as np
 
 import nets
 from dynsys.checks import as_choice, as_count, as_name
-from genetic.family import as_templates, free_settings, frozen, own_genes, parameters_of
-from genetic.genome import GENES, OURS, SEASONAL, SETTINGS, WITH_FILTER, Genome
+from genetic.family import FAMILIES, as_templates, free_settings, frozen, own_genes, parameters_of
+from genetic.genome import GENES, SEASONAL, SETTINGS, WITH_FILTER, Genome
 from nets.base import check_range
 from nets.transforms.seasons import as_seasons
 
@@ -221,7 +221,7 @@ class Space:
             named = as_templates(values_of("family", genes["family"]))
             options["family"] = tuple(named)
             templates = {name: model for name, model in named.items() if model is not None}
-        models = [templates.get(name) or OURS[name] for name in options["family"]]
+        models = [templates.get(name) or FAMILIES[name]() for name in options["family"]]
         for gene in sorted(genes.keys() - {"family"}):
             as_name(gene, "gene", [*GENES, *(name for m in models for name in free_settings(m))])
             options[gene] = tuple(checked(gene, value) for value in values_of(gene, genes[gene]))
@@ -246,7 +246,7 @@ class Space:
         return {family: options for family, options in each.items() if all(options.values())}
 
     def _options_of(self, family: str) -> dict[str, tuple[Any, ...]]:
-        model = self.templates.get(family) or OURS[family]
+        model = self.templates.get(family) or FAMILIES[family]()
         fixed, taken = (
             self.options if self.fixed is None else self.fixed,
             parameters_of(model),

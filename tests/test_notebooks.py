@@ -22,7 +22,7 @@ SMALLER = {
     "3_exploring_a_search": {
         "population=20, generations=4": "population=8, generations=1",
         "generations=3": "generations=1",
-        "horizon=50": "horizon=5",
+        "horizon=50": "horizon=5, season=1",
         "fit(y[:1000])": "fit(y[880:1000])",
     },
     "4_gas_sales": {"gas.y, gas.X, 104": "gas.y[-120:], gas.X[-120:], 20"},
